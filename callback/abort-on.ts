@@ -1,0 +1,14 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { abortOnLayer, type AbortOnArguments } from '../layers/abort-on.js';
+
+/**
+ * Cancels a call when the signal that `getSignal` finds in its arguments aborts. The caller gets the reason
+ * at once.
+ */
+export function abortOn(...args: AbortOnArguments): CallbackDecorator {
+  return decorate(callbackFlavour, abortOnLayer(args));
+}
+
+export default abortOn;

@@ -1,0 +1,14 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { dedupeLayer, type DedupeArguments } from '../layers/dedupe.js';
+
+/**
+ * Lets calls with one key share a run while it lasts. With no `getKey`, all calls are one group; with an
+ * options object, the key is `byArgs`.
+ */
+export function dedupe(...args: DedupeArguments): CallbackDecorator {
+  return decorate(callbackFlavour, dedupeLayer(args));
+}
+
+export default dedupe;

@@ -1,0 +1,14 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { hedgeLayer, type HedgeArguments } from '../layers/hedge.js';
+
+/**
+ * Starts another attempt when none has answered in `delay` ms. The first success wins, and the rest are
+ * cancelled.
+ */
+export function hedge(...args: HedgeArguments): CallbackDecorator {
+  return decorate(callbackFlavour, hedgeLayer(args));
+}
+
+export default hedge;

@@ -1,0 +1,11 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { logLayer, type LogArguments } from '../layers/log.js';
+
+/** Reports each call as `start`, then `end` or `error`. */
+export function log(...args: LogArguments): CallbackDecorator {
+  return decorate(callbackFlavour, logLayer('log', args));
+}
+
+export default log;

@@ -1,0 +1,14 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { memoizeLayer, type MemoizeArguments } from '../layers/memoize.js';
+
+/**
+ * Remembers successes, `undefined` too. With no `getKey`, all calls share one slot; with an options object,
+ * the key is `byArgs`.
+ */
+export function memoize(...args: MemoizeArguments): CallbackDecorator {
+  return decorate(callbackFlavour, memoizeLayer(args));
+}
+
+export default memoize;

@@ -1,0 +1,11 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { logLayer, type LogArguments } from '../layers/log.js';
+
+/** Reports each call as `log` does, and is also the logger of every layer inside that has none. */
+export function observe(...args: LogArguments): CallbackDecorator {
+  return decorate(callbackFlavour, logLayer('observe', args));
+}
+
+export default observe;

@@ -1,0 +1,13 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { paceLayer, type PaceArguments, type ThrottleOptions } from '../layers/debounce.js';
+
+/**
+ * Runs about once every `ms`, with the latest arguments, and answers every caller. The timing is lodash's.
+ */
+export function throttle(...args: PaceArguments<ThrottleOptions>): CallbackDecorator {
+  return decorate(callbackFlavour, paceLayer('throttle', args));
+}
+
+export default throttle;

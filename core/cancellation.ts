@@ -1,0 +1,37 @@
+/** What an `AbortController` does, at a hundredth of the cost. It is cancelled when its parent is. */
+export class Cancellation {
+  cancelled = false;
+  reason: unknown;
+  /** A layer further out holds something, such as a slot, until the work answers, even after a cancel. */
+  awaited: boolean | undefined;
+  #listeners: Set<() => void> | undefined;
+  readonly #unlink: (() => void) | undefined;
+
+  constructor(parent?: Cancellation) {
+    if (!parent) return;
+    this.awaited = parent.awaited;
+    this.#unlink = parent.listen(() => this.cancel(parent.reason));
+  }
+
+  /**
+   * `listener` runs at the cancel, or now if that is past. It runs in the canceller's async context, so it only
+   * tidies up: to log or answer, it goes through a `bookmark`. Returns a function that stops listening.
+   */
+  listen(listener: () => void): () => void {
+    if (this.cancelled) listener();
+    else (this.#listeners ??= new Set()).add(listener);
+    return () => this.#listeners?.delete(listener);
+  }
+
+  cancel(reason: unknown): void {
+    if (this.cancelled) return;
+    this.cancelled = true;
+    this.reason = reason;
+    this.#listeners?.forEach((listener) => listener());
+  }
+
+  /** Stops following the parent, once the work is over. */
+  close(): void {
+    this.#unlink?.();
+  }
+}

@@ -1,0 +1,41 @@
+import type { Layer } from './layer.js';
+import { addLayer, expose, registry, stackOf, type Flavour } from './stack.js';
+import type { UserFunction } from './types.js';
+
+/** What stands behind a decorator that the toolkit returned. A flavour is absent where a foreign function decides it. */
+export interface Decoration {
+  readonly takes: Flavour['name'] | undefined;
+  readonly gives: Flavour['name'] | undefined;
+  apply(fn: UserFunction, isMethod: boolean): UserFunction;
+}
+
+export const decorations = /* @__PURE__ */ registry<Decoration>('decorations');
+
+/** Makes a decorator for functions, for standard methods and for `experimentalDecorators` methods. */
+export function toDecorator<Decorator>(decoration: Decoration): Decorator {
+  const decorator = (
+    target: UserFunction,
+    context?: { kind?: string },
+    descriptor?: PropertyDescriptor,
+  ): unknown => {
+    // `functions.map(decorator)` passes three arguments too, with a number in second place.
+    if (typeof context === 'string' || typeof context === 'symbol') {
+      return { ...descriptor, value: decoration.apply(descriptor?.value as UserFunction, true) };
+    }
+    const kind = context?.kind;
+    // A getter, a setter and a class are functions too, but not ones to decorate: the error names the kind.
+    return decoration.apply(kind && kind !== 'method' ? (kind as never) : target, !!kind);
+  };
+  decorations.set(decorator, decoration);
+  return decorator as Decorator;
+}
+
+/** A layer as a decorator of one flavour. The caller's return type says what it does to a function's type. */
+export function decorate<Decorator>(flavour: Flavour, layer: Layer): Decorator {
+  return toDecorator({
+    takes: flavour.name,
+    gives: flavour.name,
+    apply: (fn, isMethod) =>
+      expose(addLayer(stackOf(layer.name, flavour, fn), layer, isMethod), fn.name, fn.length),
+  });
+}

@@ -1,0 +1,71 @@
+import type { Call } from './call.js';
+import { isPlainObject } from './options.js';
+import type { UserFunction } from './types.js';
+
+/** A value that a `Map` compares the way keys should be compared. */
+export type Key = unknown;
+
+export const defaultKey = '_default';
+
+/** Starts the text of a key that is compared by content, so that no user's string can pass for one. */
+const mark = '\0';
+
+const identities = new WeakMap<object, string>();
+
+/** Random, so that text which reaches a shared store never matches another process's object. */
+function identify(value: object | symbol): string {
+  let identity = identities.get(value as object);
+  if (!identity)
+    identities.set(value as object, (identity = `<${Math.random()}${Math.random()}>`.replaceAll('0.', '')));
+  return identity;
+}
+
+const isDate = (value: unknown): value is Date => Object.prototype.toString.call(value) === '[object Date]';
+
+/**
+ * Text that is equal for equal keys and for no others. It is part of the stored format of shared caches.
+ * `byIdentity` names what has no content to compare, and may throw to refuse it.
+ */
+export function encode(value: unknown, byIdentity = identify, parents: unknown[] = []): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'symbol') {
+    const name = Symbol.keyFor(value);
+    return name === undefined ? byIdentity(value) : `Symbol(${JSON.stringify(name)})`;
+  }
+  if (Object(value) !== value) return String(value);
+  if (isDate(value)) return `Date(${+value})`;
+  if (parents.includes(value)) return `^${parents.indexOf(value)}`;
+
+  const path = [...parents, value];
+  const inner = (item: unknown): string => encode(item, byIdentity, path);
+  if (Array.isArray(value)) return `[${Array.from(value, inner).join()}]`;
+  if (!isPlainObject(value)) return byIdentity(value as object);
+  // Spreading keeps symbol properties, which query builders use as operators.
+  const properties = Reflect.ownKeys({ ...value }).map((name) => `${inner(name)}:${inner(value[name])}`);
+  return `{${properties.sort().join()}}`;
+}
+
+export function toKey(value: unknown): Key {
+  const byContent =
+    typeof value === 'string'
+      ? value[0] === mark
+      : typeof value === 'object' && (Array.isArray(value) || isPlainObject(value) || isDate(value));
+  return byContent ? mark + encode(value) : value;
+}
+
+/** A call's key. It throws what `getKey` throws. */
+export function keyOf(call: Call, getKey: UserFunction | undefined): Key {
+  return getKey ? toKey(call.apply(getKey)) : defaultKey;
+}
+
+/** A key as events and errors report it. */
+export function label(key: Key): string {
+  if (typeof key !== 'string') return encode(key);
+  return key[0] === mark ? key.slice(1) : key;
+}
+
+/** A `getKey` that keys on all the arguments: primitives by value; arrays, plain objects and dates by content. */
+export function byArgs(...args: unknown[]): string {
+  return args.length === 1 ? encode(args[0]) : args.map((value) => encode(value)).join();
+}

@@ -1,0 +1,102 @@
+/** What a value must be, in words and as a test. */
+export type Check = readonly [expected: string, accepts: (value: unknown) => boolean];
+
+const isNumber = (value: unknown): value is number => typeof value === 'number';
+
+export const isFunction = (value: unknown): boolean => typeof value === 'function';
+export const isDuration = (value: unknown): value is number => isNumber(value) && value >= 0;
+export const isWhole = (value: unknown): value is number => isDuration(value) && Math.floor(value) === value;
+export const isCount = (value: unknown): value is number => isWhole(value) && value > 0;
+
+export const aFunction: Check = ['a function', isFunction];
+export const aBoolean: Check = ['true or false', (value) => typeof value === 'boolean'];
+export const aDuration: Check = ['milliseconds, 0 or more', isDuration];
+export const aPeriod: Check = [
+  'milliseconds, above 0 and finite',
+  (value) => isDuration(value) && value > 0 && value < Infinity,
+];
+export const aWholeNumber: Check = ['a whole number, 0 or more', isWhole];
+export const aCount: Check = ['a whole number, 1 or more', isCount];
+export const anInterval: Check = [
+  'milliseconds or a function',
+  (value) => isDuration(value) || isFunction(value),
+];
+
+/** Tells state objects by shape, since `instanceof` fails between two copies of the package. */
+export function hasMethod(value: unknown, method: string): boolean {
+  return isFunction((value as Record<string, unknown> | undefined)?.[method]);
+}
+
+/** True for a literal from any realm, which matters under Jest. */
+export function isPlainObject(value: unknown): value is Record<PropertyKey, unknown> {
+  if (!value || typeof value !== 'object') return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return !prototype || !Object.getPrototypeOf(prototype);
+}
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.length} items]`;
+  return Object(value) === value ? `<${(value as object).constructor?.name}>` : String(value);
+}
+
+export function invalid(owner: string, option: string, expected: string, value: unknown): TypeError {
+  return new TypeError(`${owner}: ${option} must be ${expected}, got ${describe(value)}`);
+}
+
+/** Returns `value`, or throws an error that names its owner, its name and itself. */
+export function checked<Value>(
+  owner: string,
+  option: string,
+  [expected, accepts]: Check,
+  value: Value,
+): Value {
+  if (!accepts(value)) throw invalid(owner, option, expected, value);
+  return value;
+}
+
+/**
+ * Reads arguments given by position, of which an options object may replace any tail. `checks` lists the
+ * `positional` ones first, and the `required` ones first of those. `null` and `undefined` leave an option out.
+ * Returns the options, and whether an options object was among them.
+ */
+export function readOptions<Options extends object>(
+  owner: string,
+  args: readonly unknown[],
+  checks: { readonly [Name in keyof Options]-?: Check },
+  positional = 0,
+  required = 0,
+): [options: Options, named: boolean] {
+  const table: Record<string, Check> = checks;
+  const names = Object.keys(table);
+  const options: Record<string, unknown> = {};
+  let named = false;
+
+  const take = (name: string, value: unknown): void => {
+    if (!names.includes(name))
+      throw invalid(
+        owner,
+        `option ${describe(name)}`,
+        `left out (unknown option; known: ${names.join(', ')})`,
+        value,
+      );
+    if (value === undefined || value === null) return;
+    if (name in options) throw invalid(owner, name, 'given once', value);
+    options[name] = checked(owner, name, table[name]!, value);
+  };
+
+  args.forEach((value, index) => {
+    const name = !named && index < positional && names[index];
+    if (!named && isPlainObject(value) && !(name && table[name]![1](value))) {
+      named = true;
+      for (const option of Object.keys(value)) take(option, value[option]);
+    } else if (name) take(name, value);
+    else if (value !== undefined)
+      throw invalid(owner, `argument ${index + 1}`, named ? 'left out' : 'an options object', value);
+  });
+  names.slice(0, required).forEach((name, index) => {
+    if (!(name in options))
+      throw invalid(owner, name, table[name]![0], args[index] === null ? null : undefined);
+  });
+  return [options as Options, named];
+}

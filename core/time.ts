@@ -1,0 +1,36 @@
+// Globals are looked up at each use, so that fake timers installed after loading drive everything.
+
+/** Milliseconds on a monotonic clock. */
+export const now = (): number => performance.now();
+
+/** `setTimeout` fires at once when given more. */
+const longestDelay = 2 ** 31 - 1;
+
+/** A timer of any length. One of `Infinity` never fires, and keeps nothing alive. */
+export class Timer {
+  #handle: unknown;
+
+  /** A `background` timer only tidies up, and does not keep the process alive. */
+  constructor(ms: number, fire: () => void, background?: boolean) {
+    if (ms < Infinity) this.#start(ms, fire, background);
+  }
+
+  stop(): void {
+    // Node tears down its list of timers of one duration with the last of them, unless that one is unreferenced.
+    // Keeping the list makes the next timer three times cheaper.
+    this.#unreference();
+    clearTimeout(this.#handle as number);
+  }
+
+  #start(ms: number, fire: () => void, background?: boolean): void {
+    this.#handle =
+      ms > longestDelay
+        ? setTimeout(() => this.#start(ms - longestDelay, fire, background), longestDelay)
+        : setTimeout(fire, Math.ceil(ms));
+    if (background) this.#unreference();
+  }
+
+  #unreference(): void {
+    (this.#handle as { unref?(): void } | undefined)?.unref?.();
+  }
+}

@@ -1,0 +1,165 @@
+// The types that users meet, public as `async-armor/types` so that their declaration files can name them.
+
+/** Any function at all. */
+export type UserFunction = (...args: never) => unknown;
+
+/**
+ * A function of a call's arguments and `this`, less the callback. A decorator is made before it meets the
+ * function, so the arguments are `unknown` unless annotated; declaring a method is what allows the annotation.
+ */
+export type FromArguments<Result> = { get(this: unknown, ...args: unknown[]): Result }['get'];
+
+/** Primitives compare by value; arrays, plain objects and dates by content; anything else by identity. */
+export type GetKey = FromArguments<unknown>;
+
+export type ErrorClass = abstract new (...args: never) => Error;
+
+/** An error class, a list of them, or a test that also sees successes (with `error` as `null`). */
+export type Condition =
+  ErrorClass | readonly ErrorClass[] | { test(error: unknown, result: unknown): unknown }['test'];
+
+/** The milliseconds to wait after so many failures, the latest of which is `error`. */
+export type Interval = { wait(failures: number, error?: unknown): number }['wait'];
+
+/** What a logger is told of a call, with each event. */
+export interface CallInfo {
+  /** The same for all events of one call. */
+  readonly id: number;
+  /** The decorated function's name. */
+  readonly name: string;
+  /** The attempts started so far, from 1. */
+  readonly attempt: number;
+  /** Milliseconds since the call was made. */
+  readonly elapsed: number;
+  /** The call's latest failure. */
+  readonly error: unknown;
+}
+
+export type EventHandler = {
+  handle(type: string, details: Readonly<Record<string, unknown>> | undefined, call: CallInfo): unknown;
+}['handle'];
+
+/** Gets a call's arguments, and returns the function that gets its events. */
+export type Logger = FromArguments<EventHandler>;
+
+export interface LoggerOptions {
+  logger?: Logger | undefined;
+}
+
+/** The `Positional` arguments, of which an options object may replace any tail. */
+export type OrOptions<Positional extends unknown[], Options> = Positional | Prefixed<Positional, Options>;
+
+type Prefixed<Rest extends unknown[], Options, Taken extends unknown[] = []> =
+  | [...Taken, options: Options]
+  | (Rest extends []
+      ? never
+      : Rest extends [(infer First)?, ...infer Others]
+        ? Prefixed<Others, Options, [...Taken, First | undefined]>
+        : never);
+
+export type PromiseFunction = (...args: never) => PromiseLike<unknown>;
+
+/** A promise function returns the plain `Promise` of its result once decorated, whatever thenable it returned. */
+type ReturnsPromise = (...args: never) => Promise<unknown>;
+
+/** `unknown` for a function that takes a callback last and returns no promise; otherwise an explanation. */
+export type TakesCallback<Fn> = Fn extends (...args: infer Args) => infer Returned
+  ? [Returned] extends [never]
+    ? EndsInCallback<Args>
+    : [Returned] extends [PromiseLike<unknown>]
+      ? 0 extends 1 & Returned
+        ? EndsInCallback<Args>
+        : 'this function returns a promise: use the promise flavour'
+      : EndsInCallback<Args>
+  : never;
+
+type EndsInCallback<Args extends readonly unknown[]> = number extends Args['length']
+  ? unknown
+  : Required<Args> extends [...unknown[], infer Last]
+    ? [Extract<Last, UserFunction> | (unknown extends Last ? true : never)] extends [never]
+      ? 'the last parameter must be a callback'
+      : unknown
+    : 'the last parameter must be a callback';
+
+/** Carries a decorator's flavour, and the results that it adds, to `compose`. It exists in types only. */
+export interface Flavoured<Flavour, Extra> {
+  readonly '~armor'?: { flavour: Flavour; extra: Extra };
+}
+
+/** Decorates a function or method that returns a promise, and keeps its type. */
+export interface PromiseDecorator extends Flavoured<'promise', never> {
+  <Fn extends PromiseFunction>(
+    target: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<Fn>,
+  ): TypedPropertyDescriptor<Fn>;
+  <Fn extends ReturnsPromise>(fn: Fn, context?: ClassMethodDecoratorContext | number): Fn;
+  <This, Args extends unknown[], Result>(
+    fn: (this: This, ...args: Args) => PromiseLike<Result>,
+  ): (this: This, ...args: Args) => Promise<Result>;
+}
+
+/** As `PromiseDecorator`, but the result may also be an `Extra`. A method must declare that it may. */
+export interface WideningPromiseDecorator<Extra> extends Flavoured<'promise', Extra> {
+  <Fn extends PromiseFunction>(
+    target: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<Fn> & Admits<Awaited<ReturnType<Fn>>, Extra>,
+  ): TypedPropertyDescriptor<Fn>;
+  <This, Args extends unknown[], Result>(
+    fn: (this: This, ...args: Args) => PromiseLike<Result>,
+    context?: ClassMethodDecoratorContext | number,
+  ): (this: This, ...args: Args) => Promise<Result | Extra>;
+}
+
+type Admits<Result, Extra> = [Extra] extends [Result]
+  ? unknown
+  : 'the method must declare the fallback in its result';
+
+/** Decorates a function or method that takes a node-style callback last, and keeps its type. It returns nothing. */
+export interface CallbackDecorator extends Flavoured<'callback', never> {
+  <Fn extends UserFunction>(
+    target: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<Fn> & TakesCallback<Fn>,
+  ): TypedPropertyDescriptor<Fn>;
+  <Fn extends UserFunction>(
+    fn: Fn & TakesCallback<Fn>,
+    context?: ClassMethodDecoratorContext | number,
+  ): ReturnType<Fn> extends void ? Fn : (this: ThisParameterType<Fn>, ...args: Parameters<Fn>) => void;
+}
+
+/** The first value that a function gives its callback. */
+export type CallbackResult<Fn> = Fn extends (...args: infer Args) => unknown
+  ? Required<Args> extends [...unknown[], (error: never, ...values: infer Values) => unknown]
+    ? Values[0]
+    : unknown
+  : never;
+
+/** As `CallbackDecorator`, but the callback's first value may also be an `Extra`. */
+export interface WideningCallbackDecorator<Extra> extends Flavoured<'callback', Extra> {
+  <Fn extends UserFunction>(
+    target: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<Fn> & TakesCallback<Fn> & Admits<CallbackResult<Fn>, Extra>,
+  ): TypedPropertyDescriptor<Fn>;
+  <This, Args extends unknown[], Failure, Result, Others extends unknown[]>(
+    fn: (
+      this: This,
+      ...args: [...Args, callback: (error: Failure, result: Result, ...others: Others) => void]
+    ) => unknown,
+    context?: ClassMethodDecoratorContext | number,
+  ): (
+    this: This,
+    ...args: [...Args, callback: (error: Failure, result: Result | Extra, ...others: Partial<Others>) => void]
+  ) => void;
+}
+
+/** What a fallback function answers with, by callback or by returning. One that does not say adds nothing. */
+export type FallbackResult<Fn extends UserFunction> = [ReturnType<Fn>] extends [PromiseLike<unknown>]
+  ? Awaited<ReturnType<Fn>>
+  : unknown extends CallbackResult<Fn>
+    ? Exclude<ReturnType<Fn>, void> extends infer Returned
+      ? Awaited<Returned>
+      : never
+    : CallbackResult<Fn>;

@@ -1,0 +1,3 @@
+export { CircuitOpenError } from './circuit-open-error.js';
+export { QueueFullError } from './queue-full-error.js';
+export { TimeoutError } from './timeout-error.js';

@@ -1,0 +1,144 @@
+import { keyOf, label, type Key } from '../core/keys.js';
+import { perInstance, type Handler, type Layer } from '../core/layer.js';
+import { aBoolean, aDuration, aFunction, invalid, readOptions } from '../core/options.js';
+import type { Outcome } from '../core/outcome.js';
+import { now, Timer } from '../core/time.js';
+import type { GetKey, LoggerOptions } from '../core/types.js';
+import { Cadence, type CadenceOptions } from '../state/cadence.js';
+import { ExpiringMap } from '../state/expiring-map.js';
+import { SharedRun, type Member } from './shared-run.js';
+
+export interface ThrottleOptions extends LoggerOptions {
+  /** Runs at the start of a burst. Default: false for `debounce`, true for `throttle`. */
+  leading?: boolean | undefined;
+  /** Runs at the end of a burst. Default true. Without it, later callers get the outcome of the latest run. */
+  trailing?: boolean | undefined;
+  /** Gives each key bursts of its own. */
+  getKey?: GetKey | undefined;
+}
+
+export interface DebounceOptions extends ThrottleOptions {
+  /** The longest that a steady stream of calls can put off a run. Default `Infinity`. */
+  maxWait?: number | undefined;
+}
+
+export type PaceArguments<Options> =
+  [ms: number, options?: Options | undefined] | [options: Options & { ms: number }];
+
+type Settings = CadenceOptions & Pick<ThrottleOptions, 'getKey' | 'logger'>;
+
+interface Burst {
+  readonly key: Key;
+  readonly cadence: Cadence;
+  /** The callers of the next run, and its timer. */
+  waiting?: SharedRun | undefined;
+  timer?: Timer | undefined;
+  /** Without `trailing`: the latest run, or its outcome. */
+  latest?: SharedRun | Outcome | undefined;
+}
+
+function pace(name: string, next: Handler, settings: Settings): Handler {
+  const { ms, trailing, getKey, logger } = settings;
+  const bursts = new ExpiringMap<Burst>(ms, (burst) => (burst.waiting ? Infinity : burst.cadence.settlesAt));
+
+  function gather(burst: Burst): SharedRun {
+    const run: SharedRun = new SharedRun(() => {
+      if (burst.latest === run) burst.latest = undefined;
+      if (burst.waiting === run) stopWaiting(burst);
+    });
+    return run;
+  }
+
+  function stopWaiting(burst: Burst): void {
+    burst.timer?.stop();
+    burst.waiting = burst.timer = undefined;
+    bursts.tidy(burst.key);
+  }
+
+  function start(burst: Burst, run: SharedRun, leader: Member): void {
+    if (!trailing) burst.latest = run;
+    run.start(next, leader.call, (outcome) => {
+      if (burst.latest === run) burst.latest = outcome;
+    });
+  }
+
+  /** Makes the checks that fell due by `time`. A run that one starts has the latest arguments, and their context. */
+  function catchUp(burst: Burst, time: number): void {
+    const { cadence } = burst;
+    while (cadence.checkAt !== undefined && cadence.checkAt <= time) {
+      const run = burst.waiting;
+      if (!cadence.check(!!run)) continue;
+      stopWaiting(burst);
+      const leader = run!.members.at(-1)!;
+      leader.resume(() => start(burst, run!, leader));
+    }
+  }
+
+  function setTimer(burst: Burst): void {
+    const checkAt = burst.cadence.checkAt!;
+    burst.timer ??= new Timer(checkAt - now(), () => {
+      burst.timer = undefined;
+      catchUp(burst, Math.max(checkAt, now()));
+      if (burst.waiting) setTimer(burst);
+    });
+  }
+
+  return (call, done) => {
+    const report = call.reporter(logger);
+    let key;
+    try {
+      key = keyOf(call, getKey);
+    } catch (error) {
+      return done(call.fail(error));
+    }
+    if (call.cancelled) return done(call.giveUp());
+
+    const time = now();
+    const burst: Burst = bursts.get(key) ?? { key, cadence: new Cadence(settings) };
+    // With an `ms` of 0 the calls of one turn still share a run, so only the timer may end their wait.
+    if (ms > 0 || !burst.waiting) catchUp(burst, time);
+    bursts.set(key, burst);
+
+    const { latest } = burst;
+    if (burst.cadence.call(time) || (!trailing && !latest)) {
+      const run = burst.waiting ?? gather(burst);
+      stopWaiting(burst);
+      return start(burst, run, run.join(call, done, report));
+    }
+    if (trailing) {
+      (burst.waiting ??= gather(burst)).join(call, done, report);
+      setTimer(burst);
+    } else {
+      if (latest instanceof SharedRun) latest.join(call, done, report);
+      bursts.tidy(key);
+    }
+    report?.(name, { key: label(key) });
+    if (latest && !(latest instanceof SharedRun)) done(call.record(latest));
+  };
+}
+
+/** A throttle is a debounce that leads, and that never waits longer than `ms`. */
+export function paceLayer(name: 'debounce' | 'throttle', args: PaceArguments<DebounceOptions>): Layer {
+  const isThrottle = name === 'throttle';
+  const checks = {
+    ms: aDuration,
+    leading: aBoolean,
+    trailing: aBoolean,
+    getKey: aFunction,
+    logger: aFunction,
+  };
+  const [options] = readOptions<Partial<Settings> & { ms: number }>(
+    name,
+    args,
+    (isThrottle ? checks : { ...checks, maxWait: aDuration }) as typeof checks & {
+      maxWait: typeof aDuration;
+    },
+    1,
+    1,
+  );
+  const maxWait = isThrottle ? options.ms : Math.max(options.ms, options.maxWait ?? Infinity);
+  const settings = { leading: isThrottle, trailing: true, ...options, maxWait };
+  if (!settings.leading && !settings.trailing)
+    throw invalid(name, 'trailing', 'true when leading is false', false);
+  return { name, settings, wrap: perInstance((next) => pace(name, next, settings)) };
+}

@@ -1,0 +1,74 @@
+import type { Call } from '../core/call.js';
+import { Cancellation } from '../core/cancellation.js';
+import type { Done, Handler, Layer } from '../core/layer.js';
+import { aFunction, isCount, readOptions } from '../core/options.js';
+import { failure, type Outcome } from '../core/outcome.js';
+import type { FromArguments, GetKey, Logger, OrOptions } from '../core/types.js';
+import { bookmark } from '../core/waiting.js';
+import { isGate, type Gate, type Permit } from '../state/gate.js';
+import { Semaphore } from '../state/semaphore.js';
+import { admission, queueChecks, type QueueOptions } from './admission.js';
+
+export interface LimitOptions extends QueueOptions {
+  /** Among waiting calls, the highest number goes first. Default 0. */
+  getPriority?: FromArguments<number> | undefined;
+}
+
+type Max = number | Gate<'semaphore'>;
+
+export type LimitArguments =
+  | [max: Max, ...OrOptions<[getKey?: GetKey | undefined, logger?: Logger | undefined], LimitOptions>]
+  | [options: LimitOptions & { max: Max }];
+
+/** Runs a call in its slot. One whose lease is lost is cancelled and answered at once, since the slot is gone. */
+function hold(next: Handler, call: Call, done: Done, permit: Permit): void {
+  if (call.cancellation) call.cancellation.awaited = true;
+  if (permit.onLost) {
+    const cancellation = new Cancellation(call.cancellation);
+    const [outer, answerCaller] = [call, done];
+    call = call.under(cancellation);
+    done = bookmark<Outcome>((outcome) => {
+      cancellation.close();
+      answerCaller(outer.record(outcome));
+    });
+    permit.onLost((reason) => {
+      done(failure(reason));
+      cancellation.cancel(reason);
+    });
+  }
+  next(call, (outcome) => {
+    permit.release();
+    done(outcome);
+  });
+}
+
+export function limitLayer(args: LimitArguments): Layer {
+  const [settings] = readOptions<LimitOptions & { max: Max }>(
+    'limit',
+    args,
+    {
+      max: [
+        'a whole number, 1 or more, or a Semaphore',
+        (value) => isCount(value) || isGate(value, 'semaphore'),
+      ],
+      ...queueChecks,
+      getPriority: aFunction,
+    },
+    3,
+    1,
+  );
+  const { max } = settings;
+
+  return {
+    name: 'limit',
+    settings,
+    wrap: (next) =>
+      admission(
+        'limit',
+        'limit',
+        typeof max === 'number' ? new Semaphore(max) : max,
+        settings,
+        (call, done, permit) => hold(next, call, done, permit),
+      ),
+  };
+}

@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { abortOnLayer, type AbortOnArguments } from '../layers/abort-on.js';
+
+/**
+ * Cancels a call when the signal that `getSignal` finds in its arguments aborts. The caller gets the reason
+ * at once.
+ */
+export function abortOn(...args: AbortOnArguments): PromiseDecorator {
+  return decorate(promiseFlavour, abortOnLayer(args));
+}
+
+export default abortOn;

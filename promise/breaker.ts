@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { breakerLayer, type BreakerArguments } from '../layers/breaker.js';
+
+/**
+ * Stops calling a function that keeps failing. By default, 5 failures in a row refuse calls with
+ * `CircuitOpenError` for 10 seconds; then one probe decides.
+ */
+export function breaker(...args: BreakerArguments): PromiseDecorator {
+  return decorate(promiseFlavour, breakerLayer(args));
+}
+
+export default breaker;

@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { paceLayer, type DebounceOptions, type PaceArguments } from '../layers/debounce.js';
+
+/**
+ * Runs once calls have paused for `ms`, with the latest arguments, and answers every caller. The timing is
+ * lodash's.
+ */
+export function debounce(...args: PaceArguments<DebounceOptions>): PromiseDecorator {
+  return decorate(promiseFlavour, paceLayer('debounce', args));
+}
+
+export default debounce;

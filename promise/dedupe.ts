@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { dedupeLayer, type DedupeArguments } from '../layers/dedupe.js';
+
+/**
+ * Lets calls with one key share a run while it lasts. With no `getKey`, all calls are one group; with an
+ * options object, the key is `byArgs`.
+ */
+export function dedupe(...args: DedupeArguments): PromiseDecorator {
+  return decorate(promiseFlavour, dedupeLayer(args));
+}
+
+export default dedupe;

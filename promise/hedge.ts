@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { hedgeLayer, type HedgeArguments } from '../layers/hedge.js';
+
+/**
+ * Starts another attempt when none has answered in `delay` ms. The first success wins, and the rest are
+ * cancelled.
+ */
+export function hedge(...args: HedgeArguments): PromiseDecorator {
+  return decorate(promiseFlavour, hedgeLayer(args));
+}
+
+export default hedge;

@@ -1,0 +1,11 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { limitLayer, type LimitArguments } from '../layers/limit.js';
+
+/** Runs at most `max` calls at once for each key. The others wait, first come first served. */
+export function limit(...args: LimitArguments): PromiseDecorator {
+  return decorate(promiseFlavour, limitLayer(args));
+}
+
+export default limit;

@@ -1,0 +1,11 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { logLayer, type LogArguments } from '../layers/log.js';
+
+/** Reports each call as `start`, then `end` or `error`. */
+export function log(...args: LogArguments): PromiseDecorator {
+  return decorate(promiseFlavour, logLayer('log', args));
+}
+
+export default log;

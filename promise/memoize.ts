@@ -1,0 +1,14 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { memoizeLayer, type MemoizeArguments } from '../layers/memoize.js';
+
+/**
+ * Remembers successes, `undefined` too. With no `getKey`, all calls share one slot; with an options object,
+ * the key is `byArgs`.
+ */
+export function memoize(...args: MemoizeArguments): PromiseDecorator {
+  return decorate(promiseFlavour, memoizeLayer(args));
+}
+
+export default memoize;

@@ -1,0 +1,11 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { logLayer, type LogArguments } from '../layers/log.js';
+
+/** Reports each call as `log` does, and is also the logger of every layer inside that has none. */
+export function observe(...args: LogArguments): PromiseDecorator {
+  return decorate(promiseFlavour, logLayer('observe', args));
+}
+
+export default observe;

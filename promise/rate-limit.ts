@@ -1,0 +1,11 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { rateLimitLayer, type RateLimitArguments } from '../layers/rate-limit.js';
+
+/** Never starts more than `max` calls in any `per` ms. The others wait, first come first served. */
+export function rateLimit(...args: RateLimitArguments): PromiseDecorator {
+  return decorate(promiseFlavour, rateLimitLayer(args));
+}
+
+export default rateLimit;

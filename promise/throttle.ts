@@ -1,0 +1,13 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { paceLayer, type PaceArguments, type ThrottleOptions } from '../layers/debounce.js';
+
+/**
+ * Runs about once every `ms`, with the latest arguments, and answers every caller. The timing is lodash's.
+ */
+export function throttle(...args: PaceArguments<ThrottleOptions>): PromiseDecorator {
+  return decorate(promiseFlavour, paceLayer('throttle', args));
+}
+
+export default throttle;

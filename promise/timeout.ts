@@ -1,0 +1,11 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { timeoutLayer, type TimeoutArguments } from '../layers/timeout.js';
+
+/** Fails with `TimeoutError` after `ms`, and cancels the layers inside. A late answer is dropped. */
+export function timeout(...args: TimeoutArguments): PromiseDecorator {
+  return decorate(promiseFlavour, timeoutLayer(args));
+}
+
+export default timeout;

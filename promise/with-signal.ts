@@ -1,0 +1,11 @@
+import { promiseFlavour } from '../core/promise-edge.js';
+import { provideSignal } from '../layers/with-signal.js';
+
+/** Gives `fn` an extra first argument: a signal that aborts when a layer further out cancels this attempt. */
+export function withSignal<This, Args extends unknown[], Result>(
+  fn: (this: This, signal: AbortSignal, ...args: Args) => Result | PromiseLike<Result>,
+): (this: This, ...args: Args) => Promise<Result> {
+  return provideSignal(promiseFlavour, fn);
+}
+
+export default withSignal;

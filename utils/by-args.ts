@@ -1,0 +1,4 @@
+import { byArgs } from '../core/keys.js';
+
+export { byArgs };
+export default byArgs;

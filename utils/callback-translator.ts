@@ -1,0 +1,11 @@
+import type { CallbackDecorator, Flavoured, UserFunction, WideningCallbackDecorator } from '../core/types.js';
+import { translate } from '../layers/bridge.js';
+
+/** Turns a decorator of promise functions, a user's own too, into a decorator of callback functions. */
+export function callbackTranslator<Extra = never>(
+  decorator: ((fn: never) => UserFunction) & Flavoured<'promise', Extra>,
+): [Extra] extends [never] ? CallbackDecorator : WideningCallbackDecorator<Extra> {
+  return translate('callback', decorator);
+}
+
+export default callbackTranslator;

@@ -1,0 +1,20 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { CallbackDecorator, LoggerOptions, PromiseDecorator } from '../core/types.js';
+import { customLayer, type Around } from '../layers/custom.js';
+
+/**
+ * Makes a decorator in both flavours from one behaviour. `create` runs once for each decorated function, so its
+ * closure is the place for state; the function that it returns answers each call.
+ */
+export function defineLayer(
+  name: string,
+  create: () => Around,
+  options?: LoggerOptions,
+): { readonly promise: PromiseDecorator; readonly callback: CallbackDecorator } {
+  const layer = customLayer(name, create, options);
+  return { promise: decorate(promiseFlavour, layer), callback: decorate(callbackFlavour, layer) };
+}
+
+export default defineLayer;

@@ -1,0 +1,11 @@
+import type { PromiseDecorator, Flavoured, UserFunction, WideningPromiseDecorator } from '../core/types.js';
+import { translate } from '../layers/bridge.js';
+
+/** Turns a decorator of callback functions, a user's own too, into a decorator of promise functions. */
+export function promiseTranslator<Extra = never>(
+  decorator: ((fn: never) => UserFunction) & Flavoured<'callback', Extra>,
+): [Extra] extends [never] ? PromiseDecorator : WideningPromiseDecorator<Extra> {
+  return translate('promise', decorator);
+}
+
+export default promiseTranslator;

@@ -1,0 +1,44 @@
+import { aBoolean, aFunction, checked, readOptions } from '../core/options.js';
+import type { UserFunction } from '../core/types.js';
+import { toPromiseFunction } from '../layers/bridge.js';
+
+export interface PromisifyOptions {
+  /** Resolves with an array of all the callback's values. Default false. */
+  multiArgs?: boolean | undefined;
+}
+
+/** `util.promisify.custom`, without loading `node:util`. */
+const custom = Symbol.for('nodejs.util.promisify.custom');
+
+/**
+ * Turns a function that takes a node-style callback last into one that returns a promise. A function's own
+ * `util.promisify.custom` is used as it is, unless `multiArgs` asks for the callback's values.
+ */
+export function promisify<This, Args extends unknown[], Values extends unknown[]>(
+  fn: (this: This, ...args: [...Args, callback: (error: never, ...values: Values) => void]) => unknown,
+  options: { multiArgs: true },
+): (this: This, ...args: Args) => Promise<Values>;
+export function promisify<Custom extends UserFunction>(
+  fn: UserFunction & { __promisify__: Custom },
+  options?: PromisifyOptions,
+): Custom;
+export function promisify<This, Args extends unknown[], Result = void>(
+  fn: (this: This, ...args: [...Args, callback: (error: unknown, result: Result) => void]) => unknown,
+  options?: PromisifyOptions,
+): (this: This, ...args: Args) => Promise<Result>;
+export function promisify<This, Args extends unknown[], Values extends unknown[]>(
+  fn: (this: This, ...args: [...Args, callback: (error: never, ...values: Values) => void]) => unknown,
+  options?: PromisifyOptions,
+): (this: This, ...args: Args) => Promise<Values[0]>;
+export function promisify(fn: UserFunction, options?: PromisifyOptions): UserFunction {
+  checked('promisify', 'fn', aFunction, fn);
+  // `functions.map(promisify)` passes an index.
+  const given = typeof options === 'number' ? [] : [options];
+  const [{ multiArgs }] = readOptions<PromisifyOptions>('promisify', given, { multiArgs: aBoolean });
+  const own: unknown = multiArgs ? undefined : Reflect.get(fn, custom);
+  return own
+    ? (checked('promisify', 'util.promisify.custom', aFunction, own) as UserFunction)
+    : toPromiseFunction(fn, multiArgs);
+}
+
+export default promisify;
