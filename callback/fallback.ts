@@ -1,6 +1,7 @@
 import { callbackFlavour } from '../core/callback-edge.js';
 import { decorate } from '../core/decorator.js';
-import type { FallbackResult, FromArguments, WideningCallbackDecorator } from '../core/types.js';
+import type { FallbackResult } from '../core/signatures.js';
+import type { FromArguments, WideningCallbackDecorator } from '../core/types.js';
 import { fallbackLayer, type FallbackOptions } from '../layers/fallback.js';
 import type { RescueArguments } from '../layers/rescue.js';
 

@@ -1,4 +1,5 @@
 // The types that users meet, public as `async-armor/types` so that their declaration files can name them.
+import type { CallbackMethodDecorator, PromiseMethodDecorator, TakesCallback } from './signatures.js';
 
 /** Any function at all. */
 export type UserFunction = (...args: never) => unknown;
@@ -57,109 +58,48 @@ type Prefixed<Rest extends unknown[], Options, Taken extends unknown[] = []> =
         ? Prefixed<Others, Options, [...Taken, First | undefined]>
         : never);
 
-export type PromiseFunction = (...args: never) => PromiseLike<unknown>;
-
-/** A promise function returns the plain `Promise` of its result once decorated, whatever thenable it returned. */
-type ReturnsPromise = (...args: never) => Promise<unknown>;
-
-/** `unknown` for a function that takes a callback last and returns no promise; otherwise an explanation. */
-export type TakesCallback<Fn> = Fn extends (...args: infer Args) => infer Returned
-  ? [Returned] extends [never]
-    ? EndsInCallback<Args>
-    : [Returned] extends [PromiseLike<unknown>]
-      ? 0 extends 1 & Returned
-        ? EndsInCallback<Args>
-        : 'this function returns a promise: use the promise flavour'
-      : EndsInCallback<Args>
-  : never;
-
-type EndsInCallback<Args extends readonly unknown[]> = number extends Args['length']
-  ? unknown
-  : Required<Args> extends [...unknown[], infer Last]
-    ? [Extract<Last, UserFunction> | (unknown extends Last ? true : never)] extends [never]
-      ? 'the last parameter must be a callback'
-      : unknown
-    : 'the last parameter must be a callback';
-
 /** Carries a decorator's flavour, and the results that it adds, to `compose`. It exists in types only. */
 export interface Flavoured<Flavour, Extra> {
   readonly '~armor'?: { flavour: Flavour; extra: Extra };
 }
 
 /** Decorates a function or method that returns a promise, and keeps its type. */
-export interface PromiseDecorator extends Flavoured<'promise', never> {
-  <Fn extends PromiseFunction>(
-    target: object,
-    name: string | symbol,
-    descriptor: TypedPropertyDescriptor<Fn>,
-  ): TypedPropertyDescriptor<Fn>;
-  <Fn extends ReturnsPromise>(fn: Fn, context?: ClassMethodDecoratorContext | number): Fn;
+export interface PromiseDecorator extends Flavoured<'promise', never>, PromiseMethodDecorator<never> {
+  <Fn extends (...args: never) => Promise<unknown>>(fn: Fn): Fn;
   <This, Args extends unknown[], Result>(
     fn: (this: This, ...args: Args) => PromiseLike<Result>,
   ): (this: This, ...args: Args) => Promise<Result>;
 }
 
 /** As `PromiseDecorator`, but the result may also be an `Extra`. A method must declare that it may. */
-export interface WideningPromiseDecorator<Extra> extends Flavoured<'promise', Extra> {
-  <Fn extends PromiseFunction>(
-    target: object,
-    name: string | symbol,
-    descriptor: TypedPropertyDescriptor<Fn> & Admits<Awaited<ReturnType<Fn>>, Extra>,
-  ): TypedPropertyDescriptor<Fn>;
+export interface WideningPromiseDecorator<Extra>
+  extends Flavoured<'promise', Extra>, PromiseMethodDecorator<Extra> {
   <This, Args extends unknown[], Result>(
     fn: (this: This, ...args: Args) => PromiseLike<Result>,
-    context?: ClassMethodDecoratorContext | number,
   ): (this: This, ...args: Args) => Promise<Result | Extra>;
 }
 
-type Admits<Result, Extra> = [Extra] extends [Result]
-  ? unknown
-  : 'the method must declare the fallback in its result';
-
 /** Decorates a function or method that takes a node-style callback last, and keeps its type. It returns nothing. */
-export interface CallbackDecorator extends Flavoured<'callback', never> {
-  <Fn extends UserFunction>(
-    target: object,
-    name: string | symbol,
-    descriptor: TypedPropertyDescriptor<Fn> & TakesCallback<Fn>,
-  ): TypedPropertyDescriptor<Fn>;
-  <Fn extends UserFunction>(
-    fn: Fn & TakesCallback<Fn>,
-    context?: ClassMethodDecoratorContext | number,
-  ): ReturnType<Fn> extends void ? Fn : (this: ThisParameterType<Fn>, ...args: Parameters<Fn>) => void;
+export interface CallbackDecorator extends Flavoured<'callback', never>, CallbackMethodDecorator<never> {
+  <Fn extends (...args: never) => void | undefined>(this: TakesCallback<Parameters<Fn>, void>, fn: Fn): Fn;
+  <This, Args extends unknown[], Returned>(
+    this: TakesCallback<Args, Returned>,
+    fn: (this: This, ...args: Args) => Returned,
+  ): (this: This, ...args: Args) => void;
 }
 
-/** The first value that a function gives its callback. */
-export type CallbackResult<Fn> = Fn extends (...args: infer Args) => unknown
-  ? Required<Args> extends [...unknown[], (error: never, ...values: infer Values) => unknown]
-    ? Values[0]
-    : unknown
-  : never;
-
 /** As `CallbackDecorator`, but the callback's first value may also be an `Extra`. */
-export interface WideningCallbackDecorator<Extra> extends Flavoured<'callback', Extra> {
-  <Fn extends UserFunction>(
-    target: object,
-    name: string | symbol,
-    descriptor: TypedPropertyDescriptor<Fn> & TakesCallback<Fn> & Admits<CallbackResult<Fn>, Extra>,
-  ): TypedPropertyDescriptor<Fn>;
-  <This, Args extends unknown[], Failure, Result, Others extends unknown[]>(
+export interface WideningCallbackDecorator<Extra>
+  extends Flavoured<'callback', Extra>, CallbackMethodDecorator<Extra> {
+  <This, Args extends unknown[], Failure, Result, Others extends unknown[], Returned>(
+    this: TakesCallback<unknown[], Returned>,
     fn: (
       this: This,
       ...args: [...Args, callback: (error: Failure, result: Result, ...others: Others) => void]
-    ) => unknown,
-    context?: ClassMethodDecoratorContext | number,
+    ) => Returned,
+    context?: never,
   ): (
     this: This,
     ...args: [...Args, callback: (error: Failure, result: Result | Extra, ...others: Partial<Others>) => void]
   ) => void;
 }
-
-/** What a fallback function answers with, by callback or by returning. One that does not say adds nothing. */
-export type FallbackResult<Fn extends UserFunction> = [ReturnType<Fn>] extends [PromiseLike<unknown>]
-  ? Awaited<ReturnType<Fn>>
-  : unknown extends CallbackResult<Fn>
-    ? Exclude<ReturnType<Fn>, void> extends infer Returned
-      ? Awaited<Returned>
-      : never
-    : CallbackResult<Fn>;

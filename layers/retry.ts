@@ -21,26 +21,26 @@ export interface RetryOptions extends LoggerOptions {
   budget?: RetryBudget | undefined;
 }
 
-export type RetryArguments =
-  | OrOptions<
-      [
-        times?: number | undefined,
-        interval?: number | Interval | undefined,
-        on?: Condition | undefined,
-        logger?: Logger | undefined,
-      ],
-      RetryOptions
-    >
-  | [
-      times: number | undefined,
-      on: ErrorClass | readonly ErrorClass[],
-      logger?: Logger | RetryOptions | undefined,
-    ];
+export type RetryArguments = OrOptions<
+  [
+    times?: number | undefined,
+    interval?: number | Interval | undefined,
+    on?: Condition | undefined,
+    logger?: Logger | undefined,
+  ],
+  RetryOptions
+>;
+
+export type RetryOnArguments = [
+  times: number | undefined,
+  on: ErrorClass | readonly ErrorClass[],
+  logger?: Logger | RetryOptions | undefined,
+];
 
 /** Attempts with no wait follow each other as microtasks. This often, one goes through a timer to let I/O run. */
 const attemptsPerTurn = 100;
 
-export function retryLayer(args: RetryArguments): Layer {
+export function retryLayer(args: unknown[]): Layer {
   const [options, named] = readOptions<RetryOptions>(
     'retry',
     namesErrors(args[1]) ? [args[0], undefined, ...args.slice(1)] : args,

@@ -1,6 +1,7 @@
 import { decorate } from '../core/decorator.js';
 import { promiseFlavour } from '../core/promise-edge.js';
-import type { FallbackResult, FromArguments, WideningPromiseDecorator } from '../core/types.js';
+import type { FallbackResult } from '../core/signatures.js';
+import type { FromArguments, WideningPromiseDecorator } from '../core/types.js';
 import { fallbackLayer, type FallbackOptions } from '../layers/fallback.js';
 import type { RescueArguments } from '../layers/rescue.js';
 

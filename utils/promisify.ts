@@ -15,7 +15,7 @@ const custom = Symbol.for('nodejs.util.promisify.custom');
  * `util.promisify.custom` is used as it is, unless `multiArgs` asks for the callback's values.
  */
 export function promisify<This, Args extends unknown[], Values extends unknown[]>(
-  fn: (this: This, ...args: [...Args, callback: (error: never, ...values: Values) => void]) => unknown,
+  fn: (this: This, ...args: [...Args, callback: (error: unknown, ...values: Values) => void]) => unknown,
   options: { multiArgs: true },
 ): (this: This, ...args: Args) => Promise<Values>;
 export function promisify<Custom extends UserFunction>(
@@ -26,10 +26,6 @@ export function promisify<This, Args extends unknown[], Result = void>(
   fn: (this: This, ...args: [...Args, callback: (error: unknown, result: Result) => void]) => unknown,
   options?: PromisifyOptions,
 ): (this: This, ...args: Args) => Promise<Result>;
-export function promisify<This, Args extends unknown[], Values extends unknown[]>(
-  fn: (this: This, ...args: [...Args, callback: (error: never, ...values: Values) => void]) => unknown,
-  options?: PromisifyOptions,
-): (this: This, ...args: Args) => Promise<Values[0]>;
 export function promisify(fn: UserFunction, options?: PromisifyOptions): UserFunction {
   checked('promisify', 'fn', aFunction, fn);
   // `functions.map(promisify)` passes an index.
