@@ -1,0 +1,2 @@
+export type { RedisClient } from './client.js';
+export { LeaseLostError, RedisUnavailableError } from './errors.js';
