@@ -1,14 +1,17 @@
 export { abortOn } from './abort-on.js';
 export { breaker } from './breaker.js';
+export { cache } from './cache.js';
 export { debounce } from './debounce.js';
 export { dedupe } from './dedupe.js';
 export { fallback } from './fallback.js';
+export { fallbackCache } from './fallback-cache.js';
 export { fallbackValue } from './fallback-value.js';
 export { hedge } from './hedge.js';
 export { limit } from './limit.js';
 export { log } from './log.js';
 export { memoize } from './memoize.js';
 export { observe } from './observe.js';
+export { purgeCache } from './purge-cache.js';
 export { rateLimit } from './rate-limit.js';
 export { retry } from './retry.js';
 export { throttle } from './throttle.js';

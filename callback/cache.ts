@@ -1,0 +1,15 @@
+import { callbackFlavour } from '../core/callback-edge.js';
+import { decorate } from '../core/decorator.js';
+import type { CallbackDecorator } from '../core/types.js';
+import { cacheLayer, type CacheArguments } from '../layers/cache.js';
+import type { CacheStore } from '../state/store.js';
+
+/**
+ * Reads through a store, with one load for each key at a time. A stale hit is served while one refresh runs
+ * behind it. A store that fails or hangs is a miss.
+ */
+export function cache(store: CacheStore, ...args: CacheArguments): CallbackDecorator {
+  return decorate(callbackFlavour, cacheLayer(store, args));
+}
+
+export default cache;

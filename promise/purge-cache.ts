@@ -1,0 +1,12 @@
+import { decorate } from '../core/decorator.js';
+import { promiseFlavour } from '../core/promise-edge.js';
+import type { PromiseDecorator } from '../core/types.js';
+import { purgeCacheLayer, type PurgeCacheArguments } from '../layers/purge-cache.js';
+import type { CacheStore } from '../state/store.js';
+
+/** After a success, purges the keys and tags that the call has made out of date, then answers. */
+export function purgeCache(store: CacheStore, ...args: PurgeCacheArguments): PromiseDecorator {
+  return decorate(promiseFlavour, purgeCacheLayer(store, args));
+}
+
+export default purgeCache;

@@ -1,0 +1,66 @@
+import type { Key } from '../core/keys.js';
+import type { Draft, Eventually, Life, Place, Purge } from './shelf.js';
+import type { Outcome } from '../core/outcome.js';
+
+/** What a store does for a draft that is still good. */
+export interface Writer {
+  write(outcome: Outcome, life: Life): Eventually<void>;
+  /** Takes back a write that a purge may have overtaken on its way to the store. */
+  undo?(): Promise<unknown>;
+}
+
+/** A draft that knows of the purges and writes of this process. */
+export class Fence implements Draft {
+  outdated = false;
+  purged = false;
+  readonly place: Place;
+  readonly #writer: Writer;
+  readonly #open: Map<Key, Set<Fence>>;
+
+  constructor(open: Map<Key, Set<Fence>>, place: Place, writer: Writer) {
+    this.#open = open;
+    this.place = place;
+    this.#writer = writer;
+    open.set(place.key, (open.get(place.key) ?? new Set<Fence>()).add(this));
+  }
+
+  write(outcome: Outcome, life: Life): Eventually<void> {
+    const { key } = this.place;
+    // Runs that began before this one must not replace its result.
+    for (const earlier of (key !== undefined && this.#open.get(key)) || []) {
+      if (earlier === this) break;
+      earlier.outdated = true;
+    }
+    return this.#writer.write(outcome, life)?.then(async () => {
+      if (this.purged) await this.#writer.undo?.();
+    });
+  }
+
+  close(): void {
+    const peers = this.#open.get(this.place.key);
+    if (peers?.delete(this) && peers.size === 0) this.#open.delete(this.place.key);
+  }
+}
+
+/** The runs under way for one store, so that a purge can keep their results out of it. */
+export class Fences {
+  readonly #open = new Map<Key, Set<Fence>>();
+
+  open(place: Place, writer: Writer): Fence {
+    return new Fence(this.#open, place, writer);
+  }
+
+  /** A run whose key or tags are not known is taken to have the purged ones. */
+  purge(purge: Purge): void {
+    const revoke = (fence: Fence): void => void (fence.outdated = fence.purged = true);
+    if (purge === 'all') return this.#open.forEach((fences) => fences.forEach(revoke));
+
+    if (purge.keys.length > 0)
+      for (const key of [...purge.keys, undefined]) this.#open.get(key)?.forEach(revoke);
+    if (purge.tags.length === 0) return;
+    const tags = new Set(purge.tags);
+    for (const fences of this.#open.values()) {
+      for (const fence of fences) if (fence.place.tags?.some((tag) => tags.has(tag)) ?? true) revoke(fence);
+    }
+  }
+}
