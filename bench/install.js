@@ -17,6 +17,9 @@ export function installIn(folder) {
 
   const isInstalled = ([name, version]) => {
     const manifest = join(folder, 'node_modules', name, 'package.json');
+    // An optional package is for one platform, and is rightly absent on the others.
+    const { os = process.platform, cpu = process.arch } = packages[`node_modules/${name}`];
+    if (!os.includes(process.platform) || !cpu.includes(process.arch)) return true;
     return existsSync(manifest) && readJson(manifest).version === version;
   };
   if (!Object.entries(versions).every(isInstalled)) {

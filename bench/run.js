@@ -8,31 +8,37 @@ import { servers } from './servers.js';
 const worker = fileURLToPath(new URL('worker.js', import.meta.url));
 
 /** A peer whose queue takes longer is stopped, and reported as such. */
-export const queueSeconds = 10;
+export const queueSeconds = 15;
 
+/** A queue that takes longer is measured once, to keep a full run short. */
+const repeatSeconds = 4;
+
+/** The worker's `figures`, and whether this round is the `last` for its contender. */
 async function measure(runtime, job, contender, settings) {
   const mayGiveUp = settings.depth && contender !== ours;
-  try {
-    const { stdout } = await promisify(execFile)(
-      runtime.path,
-      ['--expose-gc', worker, job.name, contender, JSON.stringify(settings)],
-      { timeout: (mayGiveUp ? queueSeconds : 120) * 1000, killSignal: 'SIGKILL' },
-    );
-    return JSON.parse(stdout);
-  } catch (error) {
-    if (error.killed && mayGiveUp) return undefined;
-    throw error;
-  }
+  const startedAt = performance.now();
+  const { stdout } = await promisify(execFile)(
+    runtime.path,
+    ['--expose-gc', worker, job.name, contender, JSON.stringify(settings)],
+    { timeout: (mayGiveUp ? queueSeconds : 120) * 1000, killSignal: 'SIGKILL' },
+  ).catch((error) => (error.killed && mayGiveUp ? error : Promise.reject(error)));
+  const lines = stdout.split('\n').filter(Boolean);
+  return {
+    figures: Object.assign({}, ...lines.map((line) => JSON.parse(line))),
+    last: settings.depth && performance.now() - startedAt > repeatSeconds * 1000,
+  };
 }
 
 /** The median of some figures, and its spread: half the distance between their quartiles, as a share of it. */
 function summarise(figures) {
+  if (figures.includes(undefined)) return undefined;
   const sorted = figures.toSorted((a, b) => a - b);
   const quantile = (share) => {
     const place = share * (sorted.length - 1);
     return sorted[Math.floor(place)] * (1 - (place % 1)) + sorted[Math.ceil(place)] * (place % 1);
   };
-  return { median: quantile(0.5), spread: (quantile(0.75) - quantile(0.25)) / 2 / quantile(0.5) };
+  const median = quantile(0.5);
+  return { median, spread: sorted.length > 1 ? (quantile(0.75) - quantile(0.25)) / 2 / median : undefined };
 }
 
 /** For each figure that the worker gives, each contender's summary. One that did not finish has `undefined`. */
@@ -43,14 +49,14 @@ async function inRounds(runtime, job, contenders, rounds, settings) {
     for (const index of contenders.keys()) {
       const contender = contenders[(index + round) % contenders.length];
       const taken = samples.get(contender);
-      if (!taken.includes(undefined)) taken.push(await measure(runtime, job, contender, settings));
+      if (!taken.at(-1)?.last) taken.push(await measure(runtime, job, contender, settings));
     }
   }
   return (figure) =>
     Object.fromEntries(
       [...samples].map(([contender, taken]) => [
         contender,
-        taken.includes(undefined) ? undefined : summarise(taken.map((sample) => sample[figure])),
+        summarise(taken.map(({ figures }) => figures[figure])),
       ]),
     );
 }

@@ -15,12 +15,14 @@ const bundles = [
   { name: '`createClient`', limit: 5000, imports: { http: 'createClient' } },
 ];
 
-/** The gzipped bytes of a module that re-exports some names of each path. Paths resolve as they do from `folder`. */
-export function sizeOf(imports, folder = '..') {
+/** The gzipped bytes of a module that re-exports some names of each path. */
+function sizeOf(imports) {
   const { outputFiles } = buildSync({
     stdin: {
-      contents: imports.map(([path, names]) => `export { ${names} } from '${path}';`).join('\n'),
-      resolveDir: fileURLToPath(new URL(folder, import.meta.url)),
+      contents: Object.entries(imports)
+        .map(([path, names]) => `export { ${names} } from 'async-armor/${path}';`)
+        .join('\n'),
+      resolveDir: fileURLToPath(new URL('..', import.meta.url)),
     },
     bundle: true,
     minify: true,
@@ -35,7 +37,7 @@ export const measureSizes = () =>
   bundles.map(({ name, limit, imports }) => ({
     name,
     limit,
-    bytes: sizeOf(Object.entries(imports).map(([path, names]) => [`async-armor/${path}`, names])),
+    bytes: sizeOf(imports),
   }));
 
 export const sizeRow = ({ name, limit, bytes }) => [

@@ -1,6 +1,7 @@
 // Measures one contender once, and prints its figures as JSON. To profile one:
 //   node --cpu-prof bench/worker.js stack async-armor '{"patience":20}'
 import assert from 'node:assert/strict';
+import { writeSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { jobs } from './jobs/index.js';
@@ -21,6 +22,8 @@ const clock = job.clock === 'cpu' ? processorTime : wallTime;
 function check(x, result) {
   if (result !== x + 1) assert.fail(`${contender} answered ${x} with ${result}`);
 }
+
+const print = (figures) => writeSync(1, `${JSON.stringify(figures)}\n`);
 
 let calls = 0;
 
@@ -66,8 +69,9 @@ async function measureSpeed() {
     await timeCalls(callers, (callers === 1 ? 200 : 100) * patience, batch);
     figures[callers] = await timeCalls(callers, 100 * patience, batch);
   }
-  if (job.counts) assert.equal(tally.count, job.counts(calls), `${contender} did other work than the job's`);
-  return figures;
+  if (job.counts && contender !== 'bare')
+    assert.equal(tally.count, job.counts(calls), `${contender} did other work than the job's`);
+  print(figures);
 }
 
 function heapBytes() {
@@ -90,8 +94,9 @@ async function measureQueue({ depth, release }) {
   for (let x = 0; x < depth; x++) promises[x] = flavour === 'promise' ? fn(x) : void fn(x, collect);
   await nextTurn();
   ms += clock();
-  const bytes = heapBytes() - bytesBefore;
-  assert.equal(answers, 0, `${contender} ran calls beyond its limit`);
+  assert.equal(tally.count, 10, `${contender} did not hold to its limit`);
+  // Printed now, so that a contender too slow to finish still has this figure.
+  print({ bytes: (heapBytes() - bytesBefore) / depth });
 
   ms -= clock();
   release();
@@ -100,9 +105,9 @@ async function measureQueue({ depth, release }) {
   await nextTurn();
   ms += clock();
   assert.deepEqual([answers, sum], [depth, (depth * (depth + 1)) / 2], `${contender} gave wrong answers`);
-  return { time: (ms * 1e6) / depth, bytes: bytes / depth };
+  print({ time: (ms * 1e6) / depth });
 }
 
-const figures = await (job.depth ? measureQueue(job) : measureSpeed());
+await (job.depth ? measureQueue(job) : measureSpeed());
 // Some contenders keep timers or sockets open.
-process.stdout.write(`${JSON.stringify(figures)}\n`, () => process.exit());
+process.exit();

@@ -1,16 +1,20 @@
 // Deep queues behind a limit of ten, whose first ten calls wait until all the rest are queued.
-import { callbackLimiters, callbackWork, limiters } from './parts.js';
+import { callbackLimiters, callbackWork, limiters, tally } from './parts.js';
 
 let open;
 const opened = new Promise((resolve) => (open = resolve));
 
 const held = async (x) => {
+  tally.count++;
   if (x < 10) await opened;
   return x + 1;
 };
 
-const heldCallback = (x, callback) =>
-  x < 10 ? void opened.then(() => callbackWork(x, callback)) : callbackWork(x, callback);
+function heldCallback(x, callback) {
+  tally.count++;
+  if (x < 10) opened.then(() => callbackWork(x, callback));
+  else callbackWork(x, callback);
+}
 
 export const queues = {
   title: 'Deep queues',

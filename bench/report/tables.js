@@ -22,7 +22,7 @@ export function standing({ target }, { figures }) {
   if (!best || !figures[ours]) return undefined;
   const ratio = figures[ours].median / best[1].median;
   const missed = target !== undefined && ratio > target;
-  return { peer: best[0], ratio, missed, behind: ratio > 1, mark: missed ? 'missed' : ratio > 1 && 'behind' };
+  return { peer: best[0], ratio, mark: missed ? 'missed' : ratio > 1 ? 'behind' : undefined };
 }
 
 function ratioText(job, cell) {
@@ -31,8 +31,10 @@ function ratioText(job, cell) {
   return mark ? `**${share(ratio)} ${mark}**` : share(ratio);
 }
 
-const figureText = (figure) =>
-  figure ? `${whole(figure.median)} ±${whole(figure.spread * 100)}%` : `over ${queueSeconds} s`;
+function figureText(figure) {
+  if (!figure) return `over ${queueSeconds} s`;
+  return whole(figure.median) + (figure.spread === undefined ? '' : ` ±${whole(figure.spread * 100)}%`);
+}
 
 export const heading = ({ runtime, load }) => `${runtime}, ${load}`;
 
