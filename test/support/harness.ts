@@ -114,3 +114,64 @@ export function inBothFlavours(title, suite, { realTime = false } = {}) {
     });
   }
 }
+
+/** Asserts that `error` is a `TypeError` whose message has each of `words`. */
+export function expectNaming(error, ...words) {
+  expect(error).to.be.instanceOf(TypeError);
+  for (const word of words) expect(error.message).to.include(word);
+}
+
+/** Asserts that `action` throws a `TypeError` whose message has each of `words`. */
+export function expectRefusal(action, ...words) {
+  try {
+    action();
+  } catch (error) {
+    return expectNaming(error, ...words);
+  }
+  expect.fail(`expected a TypeError that names ${words.join(', ')}`);
+}
+
+/** A function that throws `error`. */
+export const throwing = (error) => () => {
+  throw error;
+};
+
+/** A `getKey`, `getCost` or `getSignal` that gives the first argument, and one that gives the second. */
+export const first = (value) => value;
+export const second = (_first, value) => value;
+
+export const range = (length) => Array.from({ length }, (_, index) => index);
+
+/** Returns a function that counts the timers, set on a fake clock from now on, that would keep the process alive. */
+export function watchTimers(clock) {
+  const pending = new Set();
+  const { setTimeout: set, clearTimeout: clear } = clock;
+  clock.setTimeout = (fire, ms, ...args) => {
+    const handle = set(() => {
+      pending.delete(handle);
+      fire(...args);
+    }, ms);
+    pending.add(handle);
+    return handle;
+  };
+  clock.clearTimeout = (handle) => {
+    pending.delete(handle);
+    clear(handle);
+  };
+  return () => [...pending].filter((handle) => handle.hasRef()).length;
+}
+
+/** Runs `action`, and gives what the process emitted as `event` meanwhile, which mocha does not get to see. */
+export async function emitted(event, action) {
+  const seen = [];
+  const listeners = process.listeners(event);
+  process.removeAllListeners(event).on(event, (value) => seen.push(value));
+  try {
+    await action();
+    await new Promise(setImmediate);
+  } finally {
+    process.removeAllListeners(event);
+    for (const listener of listeners) process.on(event, listener);
+  }
+  return seen;
+}
