@@ -19,15 +19,22 @@ export function fromPromiseFunction(fn: UserFunction): Handler {
   };
 }
 
+/** Rejects the promise that is resolved with it, so that a waiting call need not hold a `reject` function too. */
+function rejecting(error: unknown): unknown {
+  // oxlint-disable-next-line unicorn/no-thenable -- `Promise.reject` would wake Node's costly rejection tracking.
+  return { then: (_: unknown, reject: (error: unknown) => void) => reject(error) };
+}
+
 export const promiseFlavour: Flavour = {
   name: 'promise',
   toHandler: fromPromiseFunction,
   toFunction: (handler, startTrace) =>
     function (this: unknown, ...args: unknown[]) {
-      return new Promise((resolve, reject) =>
-        handler(new Call(this, args, startTrace?.()), (outcome) =>
-          outcome.failed ? reject(outcome.error) : resolve(outcome.value),
-        ),
+      let settle!: (result: unknown) => void;
+      const promise = new Promise((resolve) => (settle = resolve));
+      handler(new Call(this, args, startTrace?.()), (outcome) =>
+        settle(outcome.failed ? rejecting(outcome.error) : outcome.value),
       );
+      return promise;
     },
 };

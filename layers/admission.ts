@@ -54,7 +54,7 @@ export function admission(
   /** Lets a waiter leave the queue early. Apart from `wait`, so that a plain waiter holds no closure. */
   function watch(waiter: Waiter, { cancellation }: Call, report: Report | undefined): void {
     const leave = (error: unknown): void => {
-      if (waiter.answered) return;
+      if (waiter.answer) return;
       gate.withdraw(waiter);
       waiter.refuse(error);
     };

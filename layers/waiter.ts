@@ -9,45 +9,78 @@ type Start = (call: Call, done: Done, permit: Permit) => void;
 
 /** A queued call, which goes on in its own async context once the gate answers it. */
 export class Waiter implements Ticket {
-  previous: Linked = this;
-  next: Linked = this;
-  readonly key: Key;
-  readonly cost: number;
+  declare previous: Linked;
+  declare next: Linked;
+  declare readonly key: Key;
+  declare readonly cost: number;
+  declare readonly call: Call;
+  declare readonly done: Done;
+  declare readonly start: Start;
+  declare answer: Permit | Outcome | undefined;
+  declare wake: (waiter: Waiter) => void;
   /** Runs first, with the refusal if there was one. */
   declare onResume: ((error: unknown) => void) | undefined;
-  readonly #call: Call;
-  readonly #done: Done;
-  readonly #start: Start;
-  #answer: Permit | Outcome | undefined;
-  #wake!: (waiter: Waiter) => void;
 
-  constructor(key: Key, cost: number, call: Call, done: Done, start: Start, _ahead: number) {
+  constructor(key: Key, cost: number, call: Call, done: Done, start: Start, ahead: number) {
+    this.previous = this.next = this;
     this.key = key;
     this.cost = cost;
-    this.#call = call;
-    this.#done = done;
-    this.#start = start;
-    void new Promise<Waiter>((resolve) => (this.#wake = resolve)).then(Waiter.#resume);
-  }
-
-  get answered(): boolean {
-    return !!this.#answer;
+    this.call = call;
+    this.done = done;
+    this.start = start;
+    this.answer = undefined;
+    if (ahead < deepQueue) park(this);
+    else parkInCrowd(this);
   }
 
   admit(answer: Permit | Outcome): void {
-    this.#answer = answer;
-    this.#wake(this);
+    this.answer = answer;
+    this.wake(this);
   }
 
   refuse(error: unknown): void {
     this.admit(failure(error));
   }
+}
 
-  static #resume(this: void, waiter: Waiter): void {
-    const answer = waiter.#answer!;
-    const refusal = 'failed' in answer ? waiter.#call.record(answer) : undefined;
-    waiter.onResume?.(refusal?.error);
-    if (refusal) waiter.#done(refusal);
-    else waiter.#start(waiter.#call, waiter.#done, answer as Permit);
-  }
+function resume(waiter: Waiter): void {
+  const { answer, call, done } = waiter;
+  if (!answer) return park(waiter);
+  const refusal = 'failed' in answer ? call.record(answer) : undefined;
+  waiter.onResume?.(refusal?.error);
+  if (refusal) done(refusal);
+  else waiter.start(call, done, answer as Permit);
+}
+
+/** A `bookmark` without a closure for each waiter. */
+function park(waiter: Waiter): void {
+  void new Promise<Waiter>((resolve) => (waiter.wake = resolve)).then(resume);
+}
+
+const deepQueue = 1000;
+const crowdSize = 64;
+
+/** Adds a waiter to the crowd that is still filling, if there is one. */
+let joinCrowd: ((waiter: Waiter) => void) | undefined;
+
+/**
+ * A promise of its own is a fifth of what a queued call weighs, so deep in a queue a crowd shares one. Each member
+ * still has its own reaction, and so its own context. Waking one wakes all, and the others park again, alone.
+ */
+function parkInCrowd(first: Waiter): void {
+  if (joinCrowd) return joinCrowd(first);
+  const members: Waiter[] = [];
+  let wakeAll!: () => void;
+  const woken = new Promise<void>((resolve) => (wakeAll = resolve));
+  const resumeNext = (): void => resume(members.shift()!);
+  const wake = (): void => {
+    if (joinCrowd === join) joinCrowd = undefined;
+    wakeAll();
+  };
+  const join = (waiter: Waiter): void => {
+    waiter.wake = wake;
+    void woken.then(resumeNext);
+    joinCrowd = members.push(waiter) < crowdSize ? join : undefined;
+  };
+  join(first);
 }
