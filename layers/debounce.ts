@@ -39,12 +39,13 @@ interface Burst {
 
 function pace(name: string, next: Handler, settings: Settings): Handler {
   const { ms, trailing, getKey, logger } = settings;
-  const bursts = new ExpiringMap<Burst>(ms, (burst) => (burst.waiting ? Infinity : burst.cadence.settlesAt));
+  const bursts = new ExpiringMap<Burst>(ms, (burst) => (burst.timer ? Infinity : burst.cadence.settlesAt));
 
   function gather(burst: Burst): SharedRun {
     const run: SharedRun = new SharedRun(() => {
       if (burst.latest === run) burst.latest = undefined;
       if (burst.waiting === run) stopWaiting(burst);
+      bursts.tidy(burst.key);
     });
     return run;
   }
@@ -52,7 +53,6 @@ function pace(name: string, next: Handler, settings: Settings): Handler {
   function stopWaiting(burst: Burst): void {
     burst.timer?.stop();
     burst.waiting = burst.timer = undefined;
-    bursts.tidy(burst.key);
   }
 
   function start(burst: Burst, run: SharedRun, leader: Member): void {
@@ -80,6 +80,7 @@ function pace(name: string, next: Handler, settings: Settings): Handler {
       burst.timer = undefined;
       catchUp(burst, Math.max(checkAt, now()));
       if (burst.waiting) setTimer(burst);
+      else bursts.tidy(burst.key);
     });
   }
 
@@ -95,25 +96,24 @@ function pace(name: string, next: Handler, settings: Settings): Handler {
 
     const time = now();
     const burst: Burst = bursts.get(key) ?? { key, cadence: new Cadence(settings) };
-    // With an `ms` of 0 the calls of one turn still share a run, so only the timer may end their wait.
-    if (ms > 0 || !burst.waiting) catchUp(burst, time);
+    // A timer that is late keeps its burst open, so that older arguments never run after newer ones.
+    if (!burst.timer) catchUp(burst, time);
     bursts.set(key, burst);
 
     const { latest } = burst;
-    if (burst.cadence.call(time) || (!trailing && !latest)) {
-      const run = burst.waiting ?? gather(burst);
-      stopWaiting(burst);
-      return start(burst, run, run.join(call, done, report));
-    }
-    if (trailing) {
-      (burst.waiting ??= gather(burst)).join(call, done, report);
-      setTimer(burst);
-    } else {
-      if (latest instanceof SharedRun) latest.join(call, done, report);
-      bursts.tidy(key);
-    }
+    const runsNow = burst.cadence.call(time) || (!trailing && !latest);
+    const gathered = runsNow || trailing ? (burst.waiting ?? gather(burst)) : undefined;
+    if (runsNow) stopWaiting(burst);
+    else burst.waiting = gathered;
+    // A burst of 0 ms lasts until the end of the turn, which the clock cannot tell.
+    if (burst.waiting || ms === 0) setTimer(burst);
+    bursts.tidy(key);
+
+    if (runsNow) return start(burst, gathered!, gathered!.join(call, done, report));
+    const run = gathered ?? latest!;
+    if (run instanceof SharedRun) run.join(call, done, report);
     report?.(name, { key: label(key) });
-    if (latest && !(latest instanceof SharedRun)) done(call.record(latest));
+    if (!(run instanceof SharedRun)) done(call.record(run));
   };
 }
 
