@@ -28,7 +28,10 @@ export function registry<Entry>(name: string): WeakMap<object, Entry> {
   return (tables[Symbol.for(`async-armor/1/${name}`)] ??= new WeakMap());
 }
 
-export const stacks = /* @__PURE__ */ registry<Stack>('stacks');
+/** An entry need only name its flavour: whoever decorates the function brings the edges. */
+export const stacks = /* @__PURE__ */ registry<Omit<Stack, 'flavour'> & { flavour: Pick<Flavour, 'name'> }>(
+  'stacks',
+);
 
 /** The stack behind `fn`, or a new one around it. Reusing the handler is what joins decorators into one stack. */
 export function stackOf(owner: string, flavour: Flavour, fn: unknown): Stack {
@@ -41,7 +44,7 @@ export function stackOf(owner: string, flavour: Flavour, fn: unknown): Stack {
       }`,
     );
   }
-  return stack;
+  return { ...stack, flavour };
 }
 
 /** Makes the function that users call, and remembers what stands behind it. */
