@@ -17,3 +17,4 @@ export { retry } from './retry.js';
 export { throttle } from './throttle.js';
 export { timeout } from './timeout.js';
 export { withSignal } from './with-signal.js';
+export type * from '../layers/option-types.js';
