@@ -69,7 +69,7 @@ export class Connection {
     const { outage } = this.#health;
     if (outage) {
       this.#health.check();
-      this.#report(outage);
+      this.report(outage);
     }
     return outage;
   }
@@ -125,6 +125,13 @@ export class Connection {
     return this.#subscriber.add(channel, subscription);
   }
 
+  /** Tells `onError`, once for each error. */
+  report(error: Error): void {
+    if (error === this.#reported) return;
+    this.#reported = error;
+    quietly(() => this.#onError?.(error));
+  }
+
   #bounded<Reply>(key: string, send: (isWaiting: () => boolean) => Promise<unknown>): Promise<Reply> {
     const { outage } = this;
     return outage ? Promise.reject(outage) : this.#wait(key, send);
@@ -158,13 +165,7 @@ export class Connection {
       // The same key leads the probe to the same node of a cluster.
       this.#health.fail(error, () => this.#wait(key, () => this.#driver.send(['exists'], [key], [])));
     }
-    this.#report(this.#health.outage ?? error);
+    this.report(this.#health.outage ?? error);
     return error;
-  }
-
-  #report(error: Error): void {
-    if (error === this.#reported) return;
-    this.#reported = error;
-    quietly(() => this.#onError?.(error));
   }
 }

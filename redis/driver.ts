@@ -130,7 +130,7 @@ function nodeRedis(client: NodeRedis): Driver {
           connected.then(() => line.subscribe(channel, (message) => events.message(channel, message))),
         unsubscribe: (channel) => connected.then(() => line.unsubscribe(channel)),
         ping: () => connected.then(() => line.ping()),
-        close: () => void (line.isOpen && line.destroy()),
+        close: () => (line.isOpen ? line.destroy() : undefined),
       };
     },
   };

@@ -1,3 +1,6 @@
+/** Three centuries: stands for any longer time in a script, which writes numbers with 14 digits at most. */
+export const forever = 1e13;
+
 /**
  * A Lua script. Its body has `now`, the milliseconds on Redis's clock, beside `KEYS` and `ARGV`.
  *
@@ -8,7 +11,7 @@
 export class Script {
   readonly source: string;
   #digest: string | undefined;
-  #hashing: Promise<unknown> | undefined;
+  #hashing = false;
 
   constructor(body: string, { evenIfLate = false } = {}) {
     this.source = `local clock = redis.call('TIME')
@@ -23,9 +26,13 @@ return {now, body() or false}`;
 
   /** Its name for `EVALSHA`. Unknown at the first run, which has to send the source anyway. */
   get digest(): string | undefined {
-    this.#hashing ??= crypto.subtle.digest('SHA-1', new TextEncoder().encode(this.source)).then((hash) => {
-      this.#digest = Array.from(new Uint8Array(hash), (byte) => byte.toString(16).padStart(2, '0')).join('');
-    });
+    if (!this.#hashing) void this.#hash();
     return this.#digest;
+  }
+
+  async #hash(): Promise<void> {
+    this.#hashing = true;
+    const hash = await crypto.subtle.digest('SHA-1', new TextEncoder().encode(this.source));
+    this.#digest = Array.from(new Uint8Array(hash), (byte) => byte.toString(16).padStart(2, '0')).join('');
   }
 }

@@ -16,7 +16,8 @@ interface Channel {
 
 /** A line that has not answered one ping by the time of the next is replaced. */
 const pingEvery = 2000;
-const reopenAfter = 250;
+/** The wait before another line doubles from the first to the last, since a server may forbid subscriptions. */
+const [firstWait, lastWait] = [125, 4000];
 
 /** All the subscriptions of one client, on one second connection that lasts no longer than the client. */
 export class Subscriber {
@@ -24,6 +25,7 @@ export class Subscriber {
   readonly #channels = new Map<string, Channel>();
   #line: Promise<Line> | undefined;
   #timer: Timer | undefined;
+  #wait = firstWait;
   #turn = Math.floor(Math.random() * 1000);
 
   constructor(driver: Driver) {
@@ -71,6 +73,7 @@ export class Subscriber {
       (line) => line.subscribe(name),
       () => {
         channel.live = true;
+        this.#wait = firstWait;
         // A copy, since one that is added meanwhile is told by `add`.
         for (const subscription of Array.from(channel.subscriptions)) subscription.resumed();
       },
@@ -102,7 +105,7 @@ export class Subscriber {
     this.#line = undefined;
     this.#timer?.stop();
     if (this.#channels.size > 0 && this.#driver.state() !== 'closed')
-      this.#after(reopenAfter, () => this.#open());
+      this.#after((this.#wait = Math.min(this.#wait * 2, lastWait)), () => this.#open());
     for (const channel of this.#channels.values()) {
       if (!channel.live) continue;
       channel.live = false;

@@ -1,0 +1,75 @@
+import type { Key } from '../core/keys.js';
+import { aDuration, checked, invalid, readOptions } from '../core/options.js';
+import type { Gate, Permit } from '../state/gate.js';
+import { rateChecks, RateWindow, type RateWindowOptions } from '../state/rate-window.js';
+import type { RedisClient } from './client.js';
+import { Connection } from './connection.js';
+import { gateChecks, SharedGate, type RedisGateOptions } from './gate.js';
+import { escapePart, namespace } from './names.js';
+import { RateLane, type RateSettings } from './rate-lane.js';
+import { pause } from './rate-scripts.js';
+import { forever } from './script.js';
+
+export interface RedisRateWindowOptions extends RedisGateOptions, RateWindowOptions {}
+
+export interface RedisRateWindow extends Gate<'rate-window'> {
+  /**
+   * Starts nothing in any process for the next `ms`, as after a `Retry-After`. It never shortens a pause.
+   * Resolves with whether Redis took it; if not, this process alone is paused.
+   */
+  pause(ms: number): Promise<boolean>;
+}
+
+const owner = 'redisRateWindow';
+
+class SharedRateWindow extends SharedGate<RateLane> implements RedisRateWindow {
+  readonly kind = 'rate-window';
+  readonly #namespace: string;
+  readonly #settings: RateSettings;
+
+  constructor(connection: Connection, { name, max, per, whenDown = 'local' }: RedisRateWindowOptions) {
+    super(owner, connection);
+    this.#namespace = namespace('rate', name);
+    const local = new RateWindow({ max, per });
+    const process = crypto.randomUUID();
+    this.#settings = { connection, local, process, max, per: Math.min(Math.ceil(per), forever), whenDown };
+  }
+
+  pause(ms: number): Promise<boolean> {
+    this.#settings.local.pause(checked(owner, 'pause', aDuration, ms));
+    return this.connection.run(pause, [`${this.#namespace}:paused`], [Math.min(Math.ceil(ms), forever)]).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  override tryEnter(key: Key, cost: number): Promise<Permit | undefined> | undefined {
+    const { max } = this.#settings;
+    if (cost > max) throw invalid('rateLimit', 'the result of getCost', `at most max (${max})`, cost);
+    return super.tryEnter(key, cost);
+  }
+
+  protected open(text: string, forget: () => void): RateLane {
+    const parts = [`starts:${escapePart(text)}`, `book:${escapePart(text)}`, 'paused'];
+    const keys = parts.map((part) => `${this.#namespace}:${part}`);
+    return new RateLane(this.#settings, text, keys, forget);
+  }
+}
+
+/**
+ * A window for `rateLimit` that processes share: never more than `max` starts in any `per` ms for each key, in all of
+ * them together, on Redis's clock.
+ *
+ * @example rateLimit(redisRateWindow(client, { name: 'geocoder', max: 50, per: 1000 }))
+ */
+export function redisRateWindow(client: RedisClient, options: RedisRateWindowOptions): RedisRateWindow {
+  const { name, ...others } = gateChecks;
+  const [settings] = readOptions<RedisRateWindowOptions>(
+    owner,
+    [options],
+    { name, ...rateChecks, ...others },
+    0,
+    3,
+  );
+  return new SharedRateWindow(new Connection(owner, client, settings), settings);
+}

@@ -1,0 +1,92 @@
+import { aCount, isDuration, readOptions, type Check } from '../core/options.js';
+import type { Gate, Ticket } from '../state/gate.js';
+import type { RedisClient } from './client.js';
+import { Connection } from './connection.js';
+import { gateChecks, SharedGate, type RedisGateOptions } from './gate.js';
+import { escapePart, namespace } from './names.js';
+import { forever } from './script.js';
+import { SemaphoreLane, type SemaphoreSettings } from './semaphore-lane.js';
+
+export interface RedisSemaphoreOptions extends RedisGateOptions {
+  /** The most calls that run at once for each key, in all processes together. */
+  max: number;
+  /** How long the slots of a process that has died stay taken, in milliseconds. A live one renews them. Default 10000. */
+  lease?: number | undefined;
+}
+
+export interface RedisSemaphore extends Gate<'semaphore'> {
+  readonly max: number;
+  /** This process's calls that hold a slot, over all keys. */
+  readonly running: number;
+  /** This process's calls that wait for a slot, over all keys. */
+  readonly queued: number;
+}
+
+const owner = 'redisSemaphore';
+
+const aLease: Check = [
+  'milliseconds, 100 or more and finite',
+  (value) => isDuration(value) && value >= 100 && value < Infinity,
+];
+
+class SharedSemaphore extends SharedGate<SemaphoreLane> implements RedisSemaphore {
+  readonly kind = 'semaphore';
+  readonly #namespace: string;
+  readonly #settings: SemaphoreSettings;
+  readonly #lanesById = new Map<string, SemaphoreLane>();
+  #stopListening: (() => void) | undefined;
+
+  constructor(
+    connection: Connection,
+    { name, max, lease = 10_000, whenDown = 'local' }: RedisSemaphoreOptions,
+  ) {
+    super(owner, connection);
+    this.#namespace = namespace('semaphore', name);
+    const channel = connection.channel(this.#namespace);
+    this.#settings = { connection, name, channel, max, lease: Math.min(Math.ceil(lease), forever), whenDown };
+  }
+
+  get max(): number {
+    return this.#settings.max;
+  }
+
+  get running(): number {
+    return [...this.lanes.values()].reduce((sum, lane) => sum + lane.running, 0);
+  }
+
+  /** A semaphore that no call has to wait for needs no subscription. */
+  override enqueue(ticket: Ticket, priority: number): void {
+    super.enqueue(ticket, priority);
+    if (this.#stopListening) return;
+    this.#stopListening = this.connection.subscribe(this.#settings.channel, {
+      message: (id) => this.#lanesById.get(id)?.wake(),
+      resumed: () => this.wakeAll(),
+    });
+    this.whenIdle.push(this.#stopListening, () => (this.#stopListening = undefined));
+  }
+
+  protected open(text: string, forget: () => void): SemaphoreLane {
+    const lane: SemaphoreLane = new SemaphoreLane(
+      this.#settings,
+      `${this.#namespace}:${escapePart(text)}`,
+      () => {
+        this.#lanesById.delete(lane.id);
+        forget();
+      },
+    );
+    this.#lanesById.set(lane.id, lane);
+    return lane;
+  }
+}
+
+/**
+ * A semaphore for `limit` that processes share: at most `max` running calls for each key, in all of them together.
+ *
+ * @example limit(redisSemaphore(client, { name: 'reports', max: 3 }))
+ */
+export function redisSemaphore(client: RedisClient, options: RedisSemaphoreOptions): RedisSemaphore {
+  const { name, ...others } = gateChecks;
+  const checks = { name, max: aCount, lease: aLease, ...others };
+  const [settings] = readOptions<RedisSemaphoreOptions>(owner, [options], checks, 0, 2);
+  return new SharedSemaphore(new Connection(owner, client, settings), settings);
+}
