@@ -1,3 +1,4 @@
 export { CircuitOpenError } from './circuit-open-error.js';
+export { HttpError } from './http-error.js';
 export { QueueFullError } from './queue-full-error.js';
 export { TimeoutError } from './timeout-error.js';

@@ -1,0 +1,66 @@
+import { ArmorError } from './armor-error.js';
+
+interface Details {
+  response?: Response | undefined;
+  data?: unknown;
+  method?: string | undefined;
+  url?: string | undefined;
+  route?: string | undefined;
+  cause?: unknown;
+}
+
+/** Reads seconds or an HTTP date. `Date.parse` alone would take junk such as `-5` for a date. */
+function parseRetryAfter(text: string): number | undefined {
+  const ms = /^\d+(\.\d+)?$/.test(text)
+    ? +text * 1000
+    : /:\d\d:/.test(text)
+      ? Date.parse(text.replace(/(:\d\d \d{4})$/, '$1 GMT')) - Date.now()
+      : NaN;
+  return isNaN(ms) ? undefined : Math.max(0, ms);
+}
+
+/**
+ * A server answered with a status outside 2xx and 304, or with a body that could not be used. What may hold a
+ * credential is behind a getter, so that printing or serializing the error leaves it out.
+ */
+export class HttpError extends ArmorError {
+  /** @internal */
+  static override readonly code = 'ARMOR_HTTP';
+
+  override readonly name: string = 'HttpError';
+  readonly code: string = HttpError.code;
+  declare readonly status: number;
+  declare readonly method: string;
+  /** Without credentials or query. */
+  declare readonly url: string;
+  /** The wait that a `Retry-After` header asks for. */
+  declare readonly retryAfterMs: number | undefined;
+  readonly #details: Details;
+
+  constructor(message = 'The request failed', details: Details = {}) {
+    super(message, details);
+    const { response = Response.error(), method = 'GET', url = '' } = details;
+    this.#details = { ...details, response };
+    this.status = response.status;
+    this.method = method;
+    this.url = url;
+    this.retryAfterMs = parseRetryAfter(response.headers.get('retry-after') ?? '');
+  }
+
+  /** Its body has been read into `data`. */
+  get response(): Response {
+    return this.#details.response!;
+  }
+
+  /** The parsed body, or its text if it does not parse. */
+  get data(): unknown {
+    return this.#details.data;
+  }
+
+  /** The path as the client was given it, with its parameters unfilled. */
+  get route(): string | undefined {
+    return this.#details.route;
+  }
+}
+
+export default HttpError;

@@ -1,0 +1,76 @@
+// `fetch` takes a URL or a `Request`, and options that override it. These read either form.
+import { isPlainObject } from '../core/options.js';
+import { isMissing, kindOf } from './options.js';
+import { isStream } from './request.js';
+
+export type FetchArguments = [input: string | URL | Request, init?: RequestInit | undefined];
+
+export const requestIn = (input: unknown): Request | undefined =>
+  kindOf(input) === 'Request' ? (input as Request) : undefined;
+
+export const urlOf = ([input]: FetchArguments): string =>
+  requestIn(input)?.url ?? (input as string | URL).toString();
+
+export const methodOf = ([input, init]: FetchArguments): string =>
+  (init?.method ?? requestIn(input)?.method ?? 'GET').toUpperCase();
+
+/** A copy, which may be changed. */
+export const headersOf = ([input, init]: FetchArguments): Headers =>
+  new Headers(init?.headers ?? requestIn(input)?.headers);
+
+/** The headers, with the Content-Type that fetch would have taken from a body that is being replaced. */
+export function headersWithType(args: FetchArguments, type: string | null | undefined): Headers {
+  const headers = headersOf(args);
+  if (type && !headers.has('content-type')) headers.set('content-type', type);
+  return headers;
+}
+
+export const signalOf = ([input, init]: FetchArguments): AbortSignal | null | undefined =>
+  init?.signal === undefined ? requestIn(input)?.signal : init.signal;
+
+/** `fetch` copies its arguments at once, so callers go on to change them. A later attempt must not see that. */
+export function snapshot([input, init]: FetchArguments): FetchArguments {
+  const url = kindOf(input) === 'URL' ? new URL(input as URL) : input;
+  if (!init) return [url];
+  const { headers } = init;
+  return [
+    url,
+    { ...init, ...(headers && { headers: isPlainObject(headers) ? { ...headers } : new Headers(headers) }) },
+  ];
+}
+
+/** Takes the body out of a request, unless it is a stream: only then does the constructor refuse this mode. */
+function takeBody(request: Request): Request | undefined {
+  try {
+    return new Request(request, { method: 'POST', mode: 'no-cors', cache: 'default', signal: null });
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The same request with its body in `init`, as text or a `Blob`, which nothing can change. It can be sent any
+ * number of times, with one multipart boundary. Gives `undefined` if the body is a stream.
+ */
+export function withFixedBody(args: FetchArguments): FetchArguments | Promise<FetchArguments> | undefined {
+  const [input, init] = args;
+  const request = requestIn(input);
+  const body = init?.body;
+  // Not bare bytes: Node cannot send those again after a redirect.
+  const fix = async (holder: Body, changes?: RequestInit): Promise<FetchArguments> => [
+    input,
+    { ...init, ...changes, body: new Blob([await holder.arrayBuffer()]) },
+  ];
+
+  if (isMissing(body)) {
+    // Firefox has no `Request.body`, so there the method must tell.
+    if (!request || request.body === null || /^(GET|HEAD)$/.test(request.method)) return args;
+    const holder = takeBody(request);
+    return holder && fix(holder);
+  }
+  if (isStream(body)) return undefined;
+  if (!/^(FormData|URLSearchParams|DataView)$|.Array$|ArrayBuffer/.test(kindOf(body))) return args;
+
+  const holder = new Response(body);
+  return fix(holder, { headers: headersWithType(args, holder.headers.get('content-type')) });
+}

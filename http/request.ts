@@ -1,0 +1,70 @@
+// The one request builder, with url.ts.
+import { isMissing, kindOf, refuse } from './options.js';
+import type { HeaderSource, Send } from './types.js';
+import { encodeFields, entriesOf } from './url.js';
+
+type Init = Parameters<Send>[1];
+
+const contentType = 'content-type';
+
+/** A web stream, a Node stream or an async generator: a body that can be read once only. */
+export const isStream = (body: unknown): boolean =>
+  kindOf(body) === 'ReadableStream' || Symbol.asyncIterator in Object(body);
+
+/** Lays `source` over `headers`, by name in any letter case. */
+export function mergeHeaders(owner: string, headers: Headers, source: object | undefined): Headers {
+  const entries = entriesOf(source).filter(([, value]) => value !== undefined);
+  const seen = new Set<string>();
+  for (const [name, value] of entries) {
+    try {
+      // `Headers` would drop a line break at either end in silence.
+      if (/[\r\n]/.test(value as string)) throw new TypeError();
+      if (seen.size < seen.add(name.toLowerCase()).size) headers.delete(name);
+      if (value !== null) headers.append(name, value as string);
+    } catch {
+      // The platform's own error quotes the value.
+      refuse(owner, `header ${JSON.stringify(name)}`, 'Latin-1 text with no line break');
+    }
+  }
+  return headers;
+}
+
+const sentStreams = new WeakSet<object>();
+
+/** The headers and body of one request. */
+export function buildInit(
+  owner: string,
+  method: string,
+  defaults: HeaderSource | undefined,
+  own: HeaderSource | undefined,
+  body: unknown,
+): Init {
+  const kind = kindOf(body);
+  const headers = mergeHeaders(owner, new Headers(), defaults);
+  // A default type is not for a body that has its own, or for no body.
+  const typed =
+    /^(FormData|URLSearchParams)$/.test(kind) || (/^(Blob|File)$/.test(kind) && (body as Blob).type);
+  if (typed || isMissing(body)) headers.delete(contentType);
+  mergeHeaders(owner, headers, own);
+  // Only fetch knows the boundary.
+  if (kind === 'FormData') headers.delete(contentType);
+
+  const init: Init & { duplex?: 'half' } = { method, headers };
+  if (isMissing(body)) return init;
+
+  let type = headers.get(contentType);
+  if (isStream(body)) {
+    // A retry would send what is left of it.
+    if (sentStreams.has(body)) refuse(owner, 'a stream', 'sent only once');
+    sentStreams.add(body);
+    init.duplex = 'half';
+  } else if (/^(Object|Array|Number|Boolean|Date)$/.test(kind)) {
+    body = /urlencoded/i.test(type!) ? encodeFields(owner, body) : JSON.stringify(body);
+    type ??= 'application/json';
+  } else if (!/^(String|FormData|URLSearchParams|Blob|File|DataView)$|Array/.test(kind)) {
+    refuse(owner, 'body', `JSON data, text, a form, bytes or a stream, not a ${kind}`);
+  }
+  if (!typed && kind !== 'String') headers.set(contentType, type ?? 'application/octet-stream');
+  init.body = body as BodyInit;
+  return init;
+}

@@ -1,0 +1,89 @@
+import { parseTemplate, type Template } from 'url-template';
+import { isMissing, kindOf, refuse } from './options.js';
+
+/** `:name` begins a segment, or follows a dot or a dash. So a port and `/jobs:cancel` are not parameters. */
+export const colonParameter = /(?<=^|[/.-]):([a-z_]\w*)/gi;
+
+/** A URL fit for an error or a log: no userinfo, even one with an unescaped slash, and no query. */
+export const redact = (url: string): string =>
+  url.replace(/\/\/[^/?#[]*(:(?!\d+\b).*)?@/, '//').replace(/[?#].*/s, '');
+
+/** The pairs of an object, or of `Headers`, `URLSearchParams`, a `Map` or a list. */
+export const entriesOf = (source: object = []): (readonly [string, unknown])[] =>
+  Symbol.iterator in source ? [...(source as Iterable<[string, unknown]>)] : Object.entries(source);
+
+/** Turns dates and big integers, which no encoder knows, into text. */
+const simplify = (value: unknown): unknown =>
+  Array.isArray(value)
+    ? value.map(simplify)
+    : kindOf(value) === 'Date'
+      ? (value as Date).toISOString()
+      : typeof value === 'bigint'
+        ? `${value}`
+        : value;
+
+/** Encodes a query or a form. A list repeats its key, `null` is empty, and only `undefined` is left out. */
+export function encodeFields(owner: string, fields: object | undefined): URLSearchParams {
+  const encoded = new URLSearchParams();
+  for (const [name, given] of entriesOf(fields)) {
+    const values = simplify(given);
+    for (const value of Array.isArray(values) ? values : [values]) {
+      if (Object(value) === value) refuse(owner, `field ${name}`, 'a simple value or a list');
+      if (value !== undefined) encoded.append(name, (value ?? '') as string);
+    }
+  }
+  return encoded;
+}
+
+/** Nothing, a lone slash, or what a URL parser would take as a step up or sideways. */
+const leavesSegment = /^\/?$|(^|\/)(\.|%2e){1,2}($|[/?#])|[\\\t\n\r]/i;
+
+function expand(owner: string, route: string, params: object | undefined): string {
+  const values = Object.create(null) as Record<string, unknown>;
+  for (const [name, value] of entriesOf(params)) values[name] = simplify(value);
+
+  return route
+    .replace(colonParameter, '{$1}')
+    .split(/({.+?})/)
+    .reduce((url, part, index) => {
+      if (index % 2 === 0) return url + part;
+      const text = parseTemplate(part).expand(values as Parameters<Template['expand']>[0]);
+      const name = part.slice(1, -1);
+      // These operators make an expression optional, as RFC 6570 has it.
+      if (!text && /^[/.;?&#]/.test(name)) return url;
+      const inQuery = url.includes('?');
+      if (inQuery ? !text && isMissing(values[name]) : leavesSegment.test(text))
+        refuse(owner, `parameter ${name}`, 'given, and not empty, . or ..');
+      return url + text.replace(/^[?&]/, inQuery ? '&' : '?');
+    });
+}
+
+/** A relative URL is the page's. Where there is no page, any one origin will do for comparing. */
+export function originOf(url: string): string | undefined {
+  try {
+    return new URL(url, globalThis.location?.href ?? 'http://_').origin;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A fragment is never sent, so it is dropped. */
+const splitQuery = (url: string) => url.split('#')[0]!.split(/\?(.*)/s) as [start: string, query?: string];
+
+export function buildUrl(
+  owner: string,
+  base: string,
+  route: string,
+  params?: object,
+  query?: object,
+): string {
+  let [url, routeQuery] = splitQuery(expand(owner, route, params));
+  const [root, baseQuery] = splitQuery(base);
+
+  if (base) {
+    if (!/^(\w+:)?\/\//.test(url)) url = url ? `${root.replace(/\/+$/, '')}/${url.replace(/^\//, '')}` : root;
+    if (originOf(url) !== originOf(base)) refuse(owner, 'the route', 'on the origin of baseUrl');
+  }
+  const search = [baseQuery, routeQuery, query && `${encodeFields(owner, query)}`].filter(Boolean).join('&');
+  return search ? `${url}?${search}` : url;
+}

@@ -1,0 +1,325 @@
+import { Readable } from 'node:stream';
+import { inspect } from 'node:util';
+import { expect } from 'chai';
+import { createClient } from '../../http/index.js';
+import { retry } from '../../promise/index.js';
+import { rejection } from '../support/harness.js';
+import { reply, streamOf, useServer } from './server.js';
+
+describe('http: building a request', () => {
+  const server = useServer();
+  const client = (options?) => createClient({ baseUrl: server.url, ...options });
+  const urlFor = async (path, options?, settings?) => {
+    await client(settings).get(path, options);
+    return server.last.url;
+  };
+  async function expectRefused(promise, words) {
+    const error = await rejection(promise);
+    expect(error).to.be.instanceOf(TypeError);
+    expect(error.message).to.include(words);
+    expect(inspect(error)).not.to.include('s3cret');
+    expect(server.requests).to.deep.equal([]);
+  }
+
+  describe('the path', () => {
+    for (const path of ['/users/:id/posts', '/users/{id}/posts']) {
+      it(`makes one encoded segment of a value in ${path}`, async () => {
+        const segments = [
+          ['a/b?c', 'a%2Fb%3Fc'],
+          [0, '0'],
+          [false, 'false'],
+          [10n ** 20n, '100000000000000000000'],
+          ['é #\\', '%C3%A9%20%23%5C'],
+          ['%2e%2e', '%252e%252e'],
+          ['{id}:id', '%7Bid%7D%3Aid'],
+          ['...', '...'],
+          [new Date(0), '1970-01-01T00%3A00%3A00.000Z'],
+        ];
+        for (const [id, segment] of segments)
+          expect(await urlFor(path, { params: { id } })).to.equal(`/users/${segment}/posts`);
+      });
+
+      it(`refuses a value that is missing or leaves its segment in ${path}`, async () => {
+        for (const id of ['..', '.', '', undefined, null, []])
+          await expectRefused(client().get(path, { params: { id } }), 'parameter id');
+        await expectRefused(client().get(path), 'parameter id');
+      });
+    }
+
+    it('does not take a parameter from the prototype', () =>
+      expectRefused(client().get('/:constructor', { params: {} }), 'parameter constructor'));
+
+    it('expands RFC 6570 operators, and leaves out the optional ones', async () => {
+      const params = { file: 'a/b c', tags: ['x', 'y'], page: 2, type: 'json' };
+      expect(await urlFor('/f/{+file}{.type}{?tags*,page,no}', { params })).to.equal(
+        '/f/a/b%20c.json?tags=x&tags=y&page=2',
+      );
+      expect(await urlFor('/f{/no}{/tags*}{?no}{&page}', { params })).to.equal('/f/x/y?page=2');
+      expect(await urlFor('/f?a=1{?page}', { params })).to.equal('/f?a=1&page=2');
+    });
+
+    it('keeps a value with slashes under its prefix', async () => {
+      for (const file of ['../x', 'a/../../x', 'a/%2E%2e/x', '..?x', '%a\\..\\..\\x'])
+        await expectRefused(client().get('/f/{+file}', { params: { file } }), 'parameter +file');
+      await expectRefused(client().get('/f{/parts*}', { params: { parts: ['a', '..'] } }), 'parts');
+    });
+
+    it('allows an empty value, but not a missing one, in the query of a template', async () => {
+      await expectRefused(client().get('/s?q={q}'), 'parameter q');
+      expect(await urlFor('/s?q={q}', { params: { q: '' } })).to.equal('/s?q=');
+      expect(await urlFor('/s?q={q}', { params: { q: '..' } })).to.equal('/s?q=..');
+    });
+
+    it('tells a parameter from another colon', async () => {
+      const params = { from: 1, to: 2, type: 'csv' };
+      expect(await urlFor('/r/:from-:to.:type', { params })).to.equal('/r/1-2.csv');
+      expect(await urlFor('/jobs/:from:cancel', { params })).to.equal('/jobs/1:cancel');
+      expect(await urlFor('jobs:batch')).to.equal('/jobs:batch');
+    });
+  });
+
+  describe('the base URL', () => {
+    const other = useServer();
+
+    it('keeps its path, with or without slashes on either side', async () => {
+      for (const base of ['/api/v1', '/api/v1/'])
+        for (const path of ['users', '/users'])
+          expect(await urlFor(path, {}, { baseUrl: server.url + base })).to.equal('/api/v1/users');
+      expect(await urlFor('', {}, { baseUrl: new URL('/api', server.url) })).to.equal('/api');
+    });
+
+    it('keeps its query', async () => {
+      const settings = { baseUrl: `${server.url}/api?key=1` };
+      expect(await urlFor('/users?a=2', { query: { b: 3 } }, settings)).to.equal('/api/users?key=1&a=2&b=3');
+    });
+
+    it('refuses a route to another origin, so that default credentials never leave', async () => {
+      const guarded = client({ headers: { authorization: 's3cret' } });
+      for (const path of [`${other.url}/x`, other.url.replace('http:', ''), other.url.toUpperCase()])
+        await expectRefused(guarded.get(path), 'origin of baseUrl');
+      await expectRefused(guarded.get('{+next}', { params: { next: other.url } }), 'origin of baseUrl');
+      expect(other.requests).to.deep.equal([]);
+    });
+
+    it('allows a whole URL on its origin, and any when there is no base', async () => {
+      expect(await urlFor(`${server.url}/next?page=2`, {}, { baseUrl: `${server.url}/api` })).to.equal(
+        '/next?page=2',
+      );
+      await createClient().get(`${other.url}/x`);
+      expect(other.last.url).to.equal('/x');
+    });
+
+    it("may be relative to a page's location", async () => {
+      globalThis.location = { href: `${server.url}/page` };
+      try {
+        const relative = createClient({
+          baseUrl: '/',
+          fetch: (url, init) => fetch(new URL(url, server.url), init),
+        });
+        await expectRefused(relative.get(other.url.replace('http://', '\\')), 'origin of baseUrl');
+        await relative.get(`${server.url}/a`);
+        await relative.get('b');
+        expect(server.requests.map(({ url }) => url)).to.deep.equal(['/a', '/b']);
+      } finally {
+        delete globalThis.location;
+      }
+    });
+  });
+
+  describe('the query', () => {
+    it('leaves out only undefined, repeats the key of a list, and writes a date as ISO text', async () => {
+      const query = {
+        no: undefined,
+        zero: 0,
+        off: false,
+        empty: '',
+        none: null,
+        list: [1, undefined, 2],
+        at: new Date(0),
+      };
+      expect(await urlFor('/s', { query })).to.equal(
+        '/s?zero=0&off=false&empty=&none=&list=1&list=2&at=1970-01-01T00%3A00%3A00.000Z',
+      );
+    });
+
+    it('has one question mark, or none', async () => {
+      expect(await urlFor('/s?a=1#top', { query: { b: '&c=?' } })).to.equal('/s?a=1&b=%26c%3D%3F');
+      expect(await urlFor('/s?', { query: { b: 1 } })).to.equal('/s?b=1');
+      expect(await urlFor('/s', { query: { b: undefined } })).to.equal('/s');
+    });
+
+    it('takes URLSearchParams', async () => {
+      expect(await urlFor('/s', { query: new URLSearchParams('a=1&a=2') })).to.equal('/s?a=1&a=2');
+    });
+
+    it('refuses a nested object by name', () =>
+      expectRefused(client().get('/s', { query: { filter: { a: 1 } } }), 'field filter'));
+  });
+
+  describe('the headers', () => {
+    it("are merged by name in any letter case, and the call's win", async () => {
+      const headers = { 'X-Mode': 'default', 'X-Kept': 'kept', 'X-Gone': 'gone' };
+      await client({ headers }).get('/', { headers: { 'x-MODE': 0, 'x-kept': undefined, 'x-gone': null } });
+      expect(server.last.headers).to.include({ 'x-mode': '0', 'x-kept': 'kept' });
+      expect(server.last.headers).not.to.have.property('x-gone');
+    });
+
+    it('may be Headers, or pairs that repeat a name', async () => {
+      const headers = [
+        ['X-A', '2'],
+        ['x-a', '3'],
+      ];
+      await client({ headers: new Headers({ 'x-a': '1', 'x-b': '1' }) }).get('/', { headers });
+      expect(server.last.headers).to.include({ 'x-a': '2, 3', 'x-b': '1' });
+    });
+
+    it('may come from an async function, called for each request', async () => {
+      let token = 0;
+      const api = client({ headers: async () => ({ authorization: `Bearer ${++token}` }) });
+      await api.get('/');
+      await api.get('/');
+      expect(server.requests.map(({ headers }) => headers.authorization)).to.deep.equal([
+        'Bearer 1',
+        'Bearer 2',
+      ]);
+    });
+
+    it('send nothing if a value has a line break, or cannot be sent', async () => {
+      for (const value of ['s3cret\r\nx-admin: 1', 's3cret\n', '\rs3cret', 's3cret\0x', 's3cret€']) {
+        await expectRefused(client().get('/', { headers: { 'x-key': value } }), 'header "x-key"');
+        await expectRefused(client({ headers: { 'x-key': value } }).get('/'), 'header "x-key"');
+      }
+    });
+  });
+
+  describe('the body', () => {
+    const asJson = { headers: { 'Content-Type': 'application/json' } };
+    const sent = async (body, settings?, headers?) => {
+      await client(settings).post('/', { body, headers });
+      return [server.last.headers['content-type'], server.last.text];
+    };
+
+    it('is JSON for data', async () => {
+      class Point {
+        x = 1;
+      }
+      for (const body of [{ a: 'é' }, [1], 0, false, new Point()])
+        expect(await sent(body)).to.deep.equal(['application/json', JSON.stringify(body)]);
+      expect(await sent({}, {}, { 'content-type': 'application/merge-patch+json' })).to.deep.equal([
+        'application/merge-patch+json',
+        '{}',
+      ]);
+    });
+
+    it('is text as it is', async () => {
+      expect(await sent('hé')).to.deep.equal(['text/plain;charset=UTF-8', 'hé']);
+      expect(await sent('{"a":1}', asJson)).to.deep.equal(['application/json', '{"a":1}']);
+    });
+
+    it('is a form for URLSearchParams, or for data under that type', async () => {
+      const type = 'application/x-www-form-urlencoded';
+      expect(await sent(new URLSearchParams({ a: '1 2' }), asJson)).to.deep.equal([
+        `${type};charset=UTF-8`,
+        'a=1+2',
+      ]);
+      expect(await sent({ a: [1, 2] }, {}, { 'content-type': type })).to.deep.equal([type, 'a=1&a=2']);
+    });
+
+    it('lets fetch write the boundary of FormData, whatever type is set', async () => {
+      const body = new FormData();
+      body.set('a', '1');
+      for (const headers of [undefined, { 'content-type': 'multipart/form-data' }]) {
+        const [type, text] = await sent(body, asJson, headers);
+        expect(
+          (await new Response(text, { headers: { 'content-type': type } }).formData()).get('a'),
+        ).to.equal('1');
+      }
+    });
+
+    it('has no Content-Type when there is none', async () => {
+      await client(asJson).get('/');
+      expect(server.last.headers).not.to.have.property('content-type');
+      expect(await sent(null, asJson)).to.deep.equal([undefined, '']);
+    });
+
+    it('is bytes, a blob or a stream', async () => {
+      const bytes = new TextEncoder().encode('ab');
+      for (const body of [
+        bytes,
+        bytes.buffer,
+        Buffer.from('ab'),
+        new Blob(['ab']),
+        streamOf('a', 'b'),
+        Readable.from([bytes]),
+      ])
+        expect(await sent(body)).to.deep.equal(['application/octet-stream', 'ab']);
+      expect(await sent(new Blob(['ab'], { type: 'image/png' }), asJson)).to.deep.equal(['image/png', 'ab']);
+    });
+
+    it('is refused if JSON would lose it', async () => {
+      await expectRefused(client().post('/', { body: new Map([[1, 2]]) }), 'not a Map');
+      await expectRefused(client().post('/', { body: Promise.resolve({}) }), 'not a Promise');
+    });
+
+    it('is never sent empty by a retry of a stream', async () => {
+      server.answer(reply(503));
+      async function* body() {
+        yield Buffer.from('once');
+      }
+      const error = await rejection(client({ decorate: retry(2) }).put('/', { body: body() }));
+      expect(error.message).to.include('a stream must be sent only once');
+      expect(server.requests.map(({ text }) => text)).to.deep.equal(['once']);
+    });
+  });
+
+  describe('the options', () => {
+    it("pass fetch's own on, with the call's over the client's", async () => {
+      server.answer(
+        reply(302, '', { location: '/there' }),
+        reply(302, '', { location: '/there' }),
+        reply(200, 'there'),
+      );
+      const api = client({ redirect: 'manual' });
+      expect((await rejection(api.get('/', { redirect: undefined }))).status).to.equal(302);
+      expect(await api.get('/', { redirect: 'follow' })).to.equal('there');
+    });
+
+    it('are refused by name, and never by value, when wrong or unknown', async () => {
+      const wrong = [
+        { querry: {} },
+        { json: {} },
+        { toString: 1 },
+        { query: 'k=s3cret' },
+        { as: 'xml' },
+        { maxBytes: -1 },
+        { signal: {} },
+        { schema: {} },
+      ];
+      for (const options of wrong)
+        await expectRefused(client().get('/', options), `${Object.keys(options)[0]} must be`);
+      await expectRefused(client().get('/', 's3cret'), 'options must be an object');
+      await expectRefused(client().get(undefined), 'path must be text');
+
+      for (const options of [
+        { baseURL: 'x' },
+        { baseUrl: 1 },
+        { baseUrl: 'http://s3cret:port' },
+        { headers: 's3cret' },
+        { decorate: 1 },
+      ])
+        await expectRefused(
+          (async () => createClient(options))(),
+          `createClient: ${Object.keys(options)[0]} must be`,
+        );
+    });
+
+    it("keep credentials out of fetch's complaints about a URL", async () => {
+      await expectRefused(
+        client({ baseUrl: server.url.replace('//', '//me:s3cret@') }).get('/'),
+        'credentials',
+      );
+      await expectRefused(createClient().get('/relative', { query: { key: 's3cret' } }), '/relative');
+      await expectRefused(createClient().get('http://me:s3cret/x@127.0.0.1/'), 'http://127.0.0.1/');
+    });
+  });
+});
