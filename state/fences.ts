@@ -1,6 +1,6 @@
 import type { Key } from '../core/keys.js';
-import type { Draft, Eventually, Life, Place, Purge } from './shelf.js';
 import type { Outcome } from '../core/outcome.js';
+import type { Draft, Eventually, Life, Place, Purge } from './shelf.js';
 
 /** What a store does for a draft that is still good. */
 export interface Writer {
@@ -13,19 +13,21 @@ export interface Writer {
 export class Fence implements Draft {
   outdated = false;
   purged = false;
-  readonly place: Place;
+  readonly tags: Place['tags'];
+  readonly #key: Key;
   readonly #writer: Writer;
   readonly #open: Map<Key, Set<Fence>>;
 
   constructor(open: Map<Key, Set<Fence>>, place: Place, writer: Writer) {
     this.#open = open;
-    this.place = place;
+    this.#key = place.key;
+    this.tags = place.tags;
     this.#writer = writer;
     open.set(place.key, (open.get(place.key) ?? new Set<Fence>()).add(this));
   }
 
   write(outcome: Outcome, life: Life): Eventually<void> {
-    const { key } = this.place;
+    const key = this.#key;
     // Runs that began before this one must not replace its result.
     for (const earlier of (key !== undefined && this.#open.get(key)) || []) {
       if (earlier === this) break;
@@ -37,8 +39,8 @@ export class Fence implements Draft {
   }
 
   close(): void {
-    const peers = this.#open.get(this.place.key);
-    if (peers?.delete(this) && peers.size === 0) this.#open.delete(this.place.key);
+    const peers = this.#open.get(this.#key);
+    if (peers?.delete(this) && peers.size === 0) this.#open.delete(this.#key);
   }
 }
 
@@ -60,7 +62,7 @@ export class Fences {
     if (purge.tags.length === 0) return;
     const tags = new Set(purge.tags);
     for (const fences of this.#open.values()) {
-      for (const fence of fences) if (fence.place.tags?.some((tag) => tags.has(tag)) ?? true) revoke(fence);
+      for (const fence of fences) if (fence.tags?.some((tag) => tags.has(tag)) ?? true) revoke(fence);
     }
   }
 }

@@ -19,9 +19,10 @@ interface ForeignStore extends CacheStore {
 /** The promise hears the first answer only, and lets none of our code run inside the store's `try`. */
 function ask<Answer>(store: CacheStore, method: keyof CacheStore, ...args: unknown[]): Promise<Answer> {
   return new Promise((resolve, reject) => {
-    if (!store[method]) throw new TypeError(`The store has no ${method}`);
+    const action: unknown = Reflect.get(store, method);
+    if (typeof action !== 'function') throw new TypeError(`The store has no ${method}`);
     const callback = (error: unknown, answer: Answer): void => (error ? reject(error) : resolve(answer));
-    const returned: unknown = Reflect.apply(store[method].bind(store), store, [...args, callback]);
+    const returned: unknown = Reflect.apply(action, store, [...args, callback]);
     if (returned instanceof Promise) returned.catch(reject);
   });
 }
@@ -32,9 +33,10 @@ const spellings = (item: unknown): unknown[] =>
 
 function adapt(store: ForeignStore): Shelf {
   const fences = new Fences();
+  const tellsTags = hasMethod(store, 'getCacheKey') && hasMethod(store, 'getTags');
   const naming: Naming = {
     keyOf: ({ args }) => toKey(store.getCacheKey?.(...args)),
-    tagsOf: ({ args }) => store.getTags && listOf(store.getTags(...args)),
+    tagsOf: ({ args }) => (tellsTags ? listOf(store.getTags!(...args)) : undefined),
     select: (keys, tags) => ({ keys, tags }),
     label,
   };

@@ -13,10 +13,6 @@ export interface MemoryCacheOptions<Value = unknown> extends StoreOptions<Value>
   max?: number | undefined;
 }
 
-interface TaggedEntry extends Entry {
-  readonly tags: readonly unknown[];
-}
-
 /** lru-cache allocates room for `max` entries at once. Above this it is told to count sizes of 1, and grows. */
 const mostPreallocated = 100_000;
 
@@ -29,12 +25,12 @@ export function memoryCache(...args: unknown[]): Cache {
   const keysByTag = new Map<unknown, Set<Key>>();
 
   // Lifetimes are kept here, not by lru-cache, which holds on to the clock that it found when it was loaded.
-  const entries = new LRUCache<Key & {}, TaggedEntry>({
+  const entries = new LRUCache<NonNullable<Key>, Entry>({
     ...(max > mostPreallocated
       ? { maxSize: Math.min(max, Number.MAX_SAFE_INTEGER), sizeCalculation: () => 1 }
       : { max }),
     dispose({ tags }, key) {
-      for (const tag of tags) {
+      for (const tag of tags!) {
         const keys = keysByTag.get(tag);
         if (keys?.delete(key) && keys.size === 0) keysByTag.delete(tag);
       }
@@ -55,9 +51,9 @@ export function memoryCache(...args: unknown[]): Cache {
     open: (place) =>
       fences.open(place, {
         write(outcome, { freshUntil, keptUntil }) {
-          const { key, tags = [] } = place;
+          const { key, tags } = place;
           entries.set(key!, { outcome, stale: false, freshUntil, keptUntil, tags });
-          for (const tag of tags) keysByTag.set(tag, (keysByTag.get(tag) ?? new Set()).add(key));
+          for (const tag of tags!) keysByTag.set(tag, (keysByTag.get(tag) ?? new Set()).add(key));
         },
       }),
     purge(purge) {

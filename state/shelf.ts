@@ -14,7 +14,7 @@ export interface Question {
 /** Where a call's result belongs. A foreign store may tell its key only in `read`, and its tags never. */
 export interface Place extends Question {
   key: Key;
-  readonly tags: readonly unknown[] | undefined;
+  tags: readonly unknown[] | undefined;
 }
 
 /** Times on the monotonic clock. */
@@ -27,6 +27,8 @@ export interface Entry extends Life {
   readonly outcome: Outcome;
   /** As of the moment that it was read. */
   stale: boolean;
+  /** Those that it was written with, if the store tells. */
+  readonly tags?: readonly unknown[];
 }
 
 export interface Selection {
@@ -75,7 +77,7 @@ export interface Shelf {
   open(place: Place, exclusive: boolean): Draft;
   purge(purge: Purge): Eventually<void>;
   /** Tells of purges made by other processes. */
-  watch?(listener: (purge: Purge) => void): void;
+  watch?(this: void, listener: (purge: Purge) => void): void;
 }
 
 /** By identity, so that a user's wrapper which copied a store's methods is never skipped. */

@@ -9,7 +9,8 @@ const mark = '\0';
 const standsForItself = (value: unknown): boolean =>
   typeof value === 'number' || (typeof value === 'string' && value[0] !== mark);
 
-export const textOf = (key: Key): string => (standsForItself(key) ? encode(key) : (key as string).slice(1));
+export const textOf = (key: Key): string =>
+  typeof key === 'string' && key[0] === mark ? key.slice(1) : encode(key);
 
 export function fromText(text: string): Key {
   if (`${Number(text)}` === text) return Number(text);
@@ -47,14 +48,14 @@ export function namingFor(options: OwnNaming['options'], sharedAs?: string): Own
   const ofArguments = (args: unknown[]): Key =>
     args.length === 1 ? ofValue(args[0]) : mark + args.map(toText).join();
 
-  // The name tells the `byArgs` of the package's other copy, CommonJS or ES module.
-  const custom =
-    getKey && !(getKey === byArgs || (getKey.name === 'byArgs' && getKey.length === 0)) && getKey;
+  // By its source, so that the `byArgs` of the package's other copy, CommonJS or ES module, is known too.
+  const custom = String(getKey) === String(byArgs) ? undefined : getKey;
 
   /** With the default key, users name the entry of `f(a)` as `a`, `[a]` or `byArgs(a)`. Purging too much is harmless. */
   const spellings = (key: unknown): Key[] => {
     if (custom) return [ofValue(key)];
-    if (typeof key === 'string') return [ofValue(key), fromText(key)];
+    // `byArgs` escapes half characters, so text that holds one is not its work.
+    if (typeof key === 'string' && !/\p{Surrogate}/u.test(key)) return [ofValue(key), fromText(key)];
     return Array.isArray(key) ? [ofValue(key), ofArguments(key)] : [ofValue(key)];
   };
 

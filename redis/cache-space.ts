@@ -1,0 +1,27 @@
+import type { Connection } from './connection.js';
+import { namespace } from './names.js';
+import type { Script } from './script.js';
+import type { Subscription } from './subscriber.js';
+
+/** The keys and channels of one named cache. A user's text only ever comes last in them, so it needs no escaping. */
+export class CacheSpace {
+  readonly connection: Connection;
+  readonly #base: string;
+
+  constructor(connection: Connection, name: string) {
+    this.connection = connection;
+    this.#base = `${namespace('cache', name)}:`;
+  }
+
+  entry(key: string): Promise<string | null> {
+    return this.connection.command('get', `${this.#base}entry:${key}`);
+  }
+
+  run<Reply>(script: Script, ...args: (string | number)[]): Promise<Reply> {
+    return this.connection.run(script, [this.#base], [this.connection.channel(this.#base), ...args]);
+  }
+
+  subscribe(channel: string, subscription: Subscription): () => void {
+    return this.connection.subscribe(this.connection.channel(this.#base + channel), subscription);
+  }
+}
