@@ -8,7 +8,7 @@ import { servers } from './servers.js';
 const worker = fileURLToPath(new URL('worker.js', import.meta.url));
 
 /** A peer whose queue takes longer is stopped, and reported as such. */
-export const queueSeconds = 15;
+export const queueSeconds = 10;
 
 /** A queue that takes longer is measured once, to keep a full run short. */
 const repeatSeconds = 4;

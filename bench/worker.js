@@ -63,6 +63,7 @@ async function timeCalls(callers, ms, batch = { size: callers }) {
 
 async function measureSpeed() {
   if (job.keys) await caller(keys);
+  await Promise.all(Array.from({ length: 10 }, () => caller(job.warmCalls ?? 0)));
   const figures = {};
   for (const callers of [1, 500]) {
     const batch = { size: callers };

@@ -81,8 +81,9 @@ const host = '127.0.0.1';
 
 export const network = {
   title: 'HTTP and Redis',
-  // There is more code to warm, and each call takes longer.
-  patience: 2.5,
+  // Calls are slow here, so a warm-up by the clock alone would end before the engine has optimised them.
+  warmCalls: 3000,
+  patience: 1.5,
   jobs: {
     'http-memory': {
       title: 'HTTP GET, in-memory fetch',
