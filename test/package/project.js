@@ -1,0 +1,53 @@
+// Makes projects outside the checkout that depend on the package, as a user's would.
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Resolves with what a program prints. If it fails, the error holds all of its output. */
+export function run(program, args, options) {
+  return new Promise((resolve, reject) => {
+    execFile(program, args, { timeout: 300_000, ...options }, (error, stdout) =>
+      error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
+    );
+  });
+}
+
+/** An empty folder, which is removed when the process exits. */
+export function scratchFolder() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'async-armor-')));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A new project that has installed `source`: a tarball's path or a git URL. */
+export async function projectWith(source) {
+  const folder = scratchFolder();
+  function write(name, text) {
+    const path = join(folder, name);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+    return path;
+  }
+  write('package.json', '{ "name": "user", "private": true }');
+  await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd: folder });
+  return { folder, write, node: (...args) => run(process.execPath, args, { cwd: folder }) };
+}
+
+async function packAndInstall() {
+  const folder = scratchFolder();
+  const printed = await run('npm', ['pack', '--ignore-scripts', '--json', '--pack-destination', folder], {
+    cwd: root,
+  });
+  const [{ filename, files }] = JSON.parse(printed);
+  const tarball = join(folder, filename);
+  return { ...(await projectWith(tarball)), tarball, files: files.map(({ path }) => path) };
+}
+
+let project;
+
+/** The project that has installed what is now in dist/, packed once for the whole process. */
+export const packedProject = () => (project ??= packAndInstall());
