@@ -1,0 +1,124 @@
+// What every runtime does with the installed package. It only observes: main.js knows the right answers.
+import * as callback from 'async-armor/callback';
+import { HttpError, TimeoutError } from 'async-armor/errors';
+import { createClient, withRetry } from 'async-armor/http';
+import * as promise from 'async-armor/promise';
+import { memoryCache } from 'async-armor/state';
+import { compose } from 'async-armor/utils';
+
+// Written by hand, so that the scenario does not lean on `promisify` and `callbackify`.
+const flavours = {
+  promise: { ...promise, define: (body) => body, call: (fn, ...args) => fn(...args) },
+  callback: {
+    ...callback,
+    define:
+      (body) =>
+      (...args) => {
+        const done = args.pop();
+        body(...args).then((value) => done(null, value), done);
+      },
+    call: (fn, ...args) =>
+      new Promise((resolve, reject) =>
+        fn(...args, (error, value) => (error ? reject(error) : resolve(value))),
+      ),
+  },
+};
+
+const pause = () => new Promise((resolve) => setTimeout(resolve, 1));
+
+const failureOf = (pending) =>
+  pending.then(
+    () => 'no failure',
+    (error) => error,
+  );
+
+const untilAborted = (signal) =>
+  new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+
+/** The first attempt hangs until its timeout cancels it, the second fails, and the third succeeds. */
+async function rescue({ retry, timeout, limit, withSignal, define, call }) {
+  const signals = [];
+  const work = define(async (signal, id) => {
+    signals.push(signal);
+    if (signals.length === 1) await untilAborted(signal);
+    if (signals.length === 2) throw new Error('down');
+    return `user ${id}`;
+  });
+  const result = await call(compose(retry(3, 1), timeout(50), limit(1))(withSignal(work)), 7);
+  return { result, timedOut: signals.map((signal) => signal.reason instanceof TimeoutError) };
+}
+
+async function limiting({ limit, define, call }) {
+  let [running, most] = [0, 0];
+  const double = limit(2)(
+    define(async (x) => {
+      most = Math.max(most, ++running);
+      await pause();
+      running--;
+      return x * 2;
+    }),
+  );
+  return { results: await Promise.all([1, 2, 3, 4, 5].map((x) => call(double, x))), most };
+}
+
+/** One call is running and one is queued when their signal aborts. */
+async function cancelling({ abortOn, retry, limit, withSignal, define, call }) {
+  const signals = [];
+  const work = withSignal(define((signal) => untilAborted((signals[signals.length] = signal))));
+  const stack = compose(
+    abortOn((signal) => signal),
+    retry(3),
+    limit(1),
+  )(work);
+  const controller = new AbortController();
+  const failures = Promise.all([1, 2].map(() => failureOf(call(stack, controller.signal))));
+  await pause();
+  controller.abort('enough');
+  const reasons = await failures;
+  await pause();
+  return { reasons, runsSaw: signals.map(({ reason }) => reason) };
+}
+
+async function caching({ cache, define, call }) {
+  let runs = 0;
+  const square = cache(memoryCache())(
+    define(async (x) => {
+      runs++;
+      return x * x;
+    }),
+  );
+  return { results: [await call(square, 3), await call(square, 3), await call(square, 4)], runs };
+}
+
+async function http(baseUrl) {
+  const client = createClient({ baseUrl });
+  const missing = await failureOf(client.get('/missing'));
+  const impatient = createClient({ baseUrl, decorate: promise.timeout(50) });
+
+  const controller = new AbortController();
+  const watched = failureOf(client.get('/watched', { signal: controller.signal }));
+  await client.get('/watched/arrived');
+  controller.abort('enough');
+
+  return {
+    found: await client.get('/echo/:id', { params: { id: 'a/b' }, query: { tag: ['x', 'é'] } }),
+    posted: await client.post('/echo/{id}', { params: { id: 7 }, body: { name: 'Zoë' } }),
+    retried: await createClient({ baseUrl, fetch: withRetry(fetch, { retryDelay: 1 }) }).get('/flaky'),
+    missing: [missing instanceof HttpError, missing.status, missing.data],
+    timedOut: (await failureOf(impatient.get('/hang'))) instanceof TimeoutError,
+    aborted: [await watched, await client.get('/watched/closed')],
+  };
+}
+
+export async function observe(baseUrl) {
+  const seen = { http: await http(baseUrl) };
+  for (const [name, kit] of Object.entries(flavours)) {
+    seen[name] = {
+      rescue: await rescue(kit),
+      limiting: await limiting(kit),
+      cancelling: await cancelling(kit),
+      caching: await caching(kit),
+    };
+  }
+  return seen;
+}
