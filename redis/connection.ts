@@ -74,6 +74,11 @@ export class Connection {
     return outage;
   }
 
+  /** True once the user has closed the client, when work in the background should stop without a word. */
+  get isClosed(): boolean {
+    return this.#driver.state() === 'closed';
+  }
+
   /** Calls `listener` when an outage begins or ends, and returns a function that stops that. */
   watch(listener: () => void): () => void {
     this.#health.listeners.add(listener);

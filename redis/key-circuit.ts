@@ -3,17 +3,7 @@ import { now } from '../core/time.js';
 import type { Interval } from '../core/types.js';
 import type { CircuitState, Fuse, Trial, Verdict } from '../state/fuse.js';
 import { Phase } from './circuit-phase.js';
-
-/** The options that Redis needs too. `failures` is absent where failures in a row open nothing. */
-export interface Rules {
-  readonly failures: number | undefined;
-  readonly failureRate: number | undefined;
-  readonly window: number;
-  readonly minCalls: number;
-  readonly probes: number;
-  /** A key with no calls for this long starts afresh. */
-  readonly memory: number;
-}
+import { defaultOpenFor, type Rules } from './circuit-rules.js';
 
 export interface CircuitHost {
   readonly rules: Rules;
@@ -25,8 +15,6 @@ export interface CircuitHost {
   tidy(): void;
   report(error: unknown): void;
 }
-
-export const defaultOpenFor = 10_000;
 
 /** One key's circuit in this process. It acts at once on what it sees, with Redis or without. */
 export abstract class KeyCircuit {

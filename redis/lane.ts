@@ -40,11 +40,9 @@ export abstract class Lane {
   async #turn(): Promise<void> {
     if (this.#closed) return;
     this.#timer?.stop();
-    // By the end of this wait, the calls that were turned away have queued.
     const ms = await this.ask();
-    // A question that had to be sent again may have reached Redis after the lane left.
-    if (this.#closed) this.close();
-    else if (ms === 0 || !this.isNeeded()) this.wake();
+    // The calls that were turned away have queued by now, so the lane does not close under them.
+    if (ms === 0 || !this.isNeeded()) this.wake();
     else this.#timer = new Timer(ms, () => this.wake(), this.calls.queued === 0);
   }
 }

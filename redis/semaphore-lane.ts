@@ -29,6 +29,7 @@ export class SemaphoreLane extends Lane {
   #lapse: Timer | undefined;
   /** Until when Redis may have an entry for this lane. */
   #listedUntil = -Infinity;
+  #hasLeft = false;
 
   constructor(settings: SemaphoreSettings, key: string, forget: () => void) {
     super(forget);
@@ -62,6 +63,9 @@ export class SemaphoreLane extends Lane {
       return Math.min(lease / 3, askEvery);
     }
 
+    // A question that had to be sent again can reach Redis after the lane has left.
+    if (this.#hasLeft) this.close();
+
     const [kept, granted, taken, nextExpiry] = reply.map(Number) as [number, number, number, number];
     this.taken = taken;
     this.#lose(leased.slice(kept));
@@ -88,15 +92,21 @@ export class SemaphoreLane extends Lane {
     const { connection, channel, max } = this.#settings;
     this.#lapse?.stop();
     if (now() >= this.#listedUntil) return;
-    connection.run(leave, this.#keys, [this.id, max, channel]).catch(() => {
-      const stop = connection.watch(() => {
-        if (connection.outage) return;
-        stop();
-        timer.stop();
-        this.close();
-      });
-      const timer = new Timer(this.#listedUntil - now(), stop, true);
+    connection.run(leave, this.#keys, [this.id, max, channel]).then(
+      () => (this.#hasLeft = true),
+      () => this.#leaveAfterOutage(),
+    );
+  }
+
+  #leaveAfterOutage(): void {
+    const { connection } = this.#settings;
+    const stop = connection.watch(() => {
+      if (connection.outage) return;
+      stop();
+      timer.stop();
+      this.close();
     });
+    const timer = new Timer(this.#listedUntil - now(), stop, true);
   }
 
   #take(leases?: Set<Slot>): Permit {

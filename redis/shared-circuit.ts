@@ -7,12 +7,11 @@ import { Circuit } from '../state/circuit.js';
 import { ExpiringMap } from '../state/expiring-map.js';
 import type { CircuitState, Trial } from '../state/fuse.js';
 import { LinkedCircuit } from './circuit-link.js';
+import { defaultOpenFor, rulesOf, type Rules } from './circuit-rules.js';
 import { exchange, overview, suspectMark, type News, type Standing } from './circuit-scripts.js';
 import type { Connection } from './connection.js';
 import { Errand } from './errand.js';
-import { defaultOpenFor, type Rules } from './key-circuit.js';
 import { namespace, sharedKey } from './names.js';
-import { forever } from './script.js';
 
 const owner = 'redisCircuit';
 /** How often Redis is asked while messages cannot be relied on. */
@@ -21,19 +20,6 @@ const pollEvery = 1000;
 /** The default key stays as it is, which spares the usual call its encoding and keeps its entry from being swept. */
 const textOf = (key: Key): string => (key === defaultKey ? key : sharedKey(owner, key));
 const labelOf = (text: string): string => (text[0] === '"' ? label(toKey(JSON.parse(text))) : text);
-
-function rulesOf(options: CircuitOptions): Rules {
-  const { failureRate, failures = failureRate ? Infinity : 5, minCalls = 10, probes = 1 } = options;
-  const window = Math.min(options.window ?? 10_000, forever);
-  return {
-    failures: failures < Infinity ? failures : undefined,
-    failureRate,
-    window,
-    minCalls: Math.min(minCalls, Number.MAX_SAFE_INTEGER),
-    probes: Math.min(probes, Number.MAX_SAFE_INTEGER),
-    memory: Math.max(60_000, window),
-  };
-}
 
 /** A copy of all keys that are not plainly closed, which messages keep fresh, so that a call need not ask Redis. */
 export class SharedCircuit {
@@ -66,15 +52,11 @@ export class SharedCircuit {
     this.#judge = new Circuit({ ...options, openFor: 0 });
     this.#circuits = new ExpiringMap(this.#rules.memory / 4, (circuit) => circuit.neededUntil);
 
-    const refresh = (listening: boolean): void => {
-      this.#listening = listening;
-      void this.#refresh.run();
-    };
-    connection.watch(() => refresh(this.#listening));
+    connection.watch(() => this.#catchUp());
     connection.subscribe(this.#channel, {
       message: (text) => this.#hear(text),
-      resumed: () => refresh(true),
-      interrupted: () => refresh(false),
+      resumed: () => this.#catchUp(true),
+      interrupted: () => this.#catchUp(false),
     });
   }
 
@@ -132,11 +114,16 @@ export class SharedCircuit {
   #hear(text: string): void {
     if (text === '') {
       this.#judge.reset();
-      void this.#refresh.run();
+      this.#catchUp();
     } else if (text.startsWith(suspectMark)) {
       this.#circuit(text.slice(1)).suspect();
       this.#circuits.tidy(text.slice(1));
     } else if (!this.#isolated) void this.#circuit(text).sync();
+  }
+
+  #catchUp(listening = this.#listening): void {
+    this.#listening = listening;
+    if (!this.#connection.isClosed) void this.#refresh.run();
   }
 
   async #give(name: 'isolate' | 'reset'): Promise<boolean> {
@@ -163,7 +150,7 @@ export class SharedCircuit {
     // One lost message must not leave a process isolated for good. The end of an outage brings a refresh by itself.
     this.#poll?.stop();
     if ((!reply || !this.#listening || this.#isolated) && !this.#connection.outage)
-      this.#poll = new Timer(pollEvery, () => void this.#refresh.run(), true);
+      this.#poll = new Timer(pollEvery, () => this.#catchUp(), true);
   }
 
   #startAfresh(isolated: boolean): void {

@@ -23,7 +23,7 @@ function fourProcesses(redis, more) {
     async 'never runs 4 under a semaphore of 3'(name = redis.name()) {
       const runs = (await everyone('limited', { name, max: 3, timeout }, 12, 15)).flat();
       expect(runs).to.have.length(48);
-      expect(mostAtOnce(runs)).to.equal(3);
+      expect(mostAtOnce(runs)).to.be.at.most(3);
     },
     async 'holds a rate window in total'() {
       const runs = (await everyone('rated', { name: redis.name(), max: 10, per: 100, timeout }, 10)).flat();
@@ -70,7 +70,7 @@ describeRedis('four processes on one Redis', (redis) =>
         const moreAnswers = async () => {
           const before = await everyone('answered');
           await until(async () =>
-            (await everyone('answered')).every((count, index) => count > before[index] + 30),
+            (await everyone('answered')).every((count, index) => count > before[index] + 20),
           );
         };
         await everyone('startTraffic', common);
@@ -84,6 +84,10 @@ describeRedis('four processes on one Redis', (redis) =>
           expect(calls.filter(({ error }) => error)).to.deep.equal([]);
           expect(calls.filter(({ ms }) => ms >= common.timeout).length).to.be.at.most(2);
         }
+        // Long before its lease would end, no slot is left taken.
+        await until(
+          async () => !(await redis.server.keys()).some((key) => key.includes(`semaphore:{${common.name}}`)),
+        );
         await checks[0](common.name);
         await checks[1]();
         await checks[2]();

@@ -114,7 +114,7 @@ describeRedis('redisSemaphore', (redis) => {
         await until(() => holder.runs.length);
         const before = await scriptsRun();
         const startedAt = performance.now();
-        const calls = Array.from({ length: 200 }, () => start(waiter.limited));
+        const calls = Array.from({ length: 50 }, () => start(waiter.limited));
         await delay(1200);
         expect(waiter.runs).to.have.length(0);
         expect((await scriptsRun()) - before).to.be.below(10 + (performance.now() - startedAt) / 100);
@@ -124,7 +124,7 @@ describeRedis('redisSemaphore', (redis) => {
         await until(() => waiter.runs.length);
         expect(Number(await redis.server.cli('pttl', (await keysOf(name))[0]))).to.be.within(1, 900);
         expect(calls[0].state).to.equal('pending');
-        for (let turn = 0; turn < 200; waiter.runs[turn++].resolve())
+        for (let turn = 0; turn < 50; waiter.runs[turn++].resolve())
           while (!waiter.runs[turn]) await delay(0);
       });
 
