@@ -1,10 +1,8 @@
 /** What a value must be, in words and as a test. */
 export type Check = readonly [expected: string, accepts: (value: unknown) => boolean];
 
-const isNumber = (value: unknown): value is number => typeof value === 'number';
-
 export const isFunction = (value: unknown): boolean => typeof value === 'function';
-export const isDuration = (value: unknown): value is number => isNumber(value) && value >= 0;
+export const isDuration = (value: unknown): value is number => typeof value === 'number' && value >= 0;
 export const isWhole = (value: unknown): value is number => isDuration(value) && Math.floor(value) === value;
 export const isCount = (value: unknown): value is number => isWhole(value) && value > 0;
 
@@ -15,6 +13,7 @@ export const aPeriod: Check = [
   'milliseconds, above 0 and finite',
   (value) => isDuration(value) && value > 0 && value < Infinity,
 ];
+export const aboveZero: Check = ['a number above 0', (value) => isDuration(value) && value > 0];
 export const aWholeNumber: Check = ['a whole number, 0 or more', isWhole];
 export const aCount: Check = ['a whole number, 1 or more', isCount];
 export const anInterval: Check = [
@@ -29,14 +28,13 @@ export function hasMethod(value: unknown, method: string): boolean {
 
 /** True for a literal from any realm, which matters under Jest. */
 export function isPlainObject(value: unknown): value is Record<PropertyKey, unknown> {
-  if (!value || typeof value !== 'object') return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return !prototype || !Object.getPrototypeOf(prototype);
+  return (
+    !!value && typeof value === 'object' && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value)
+  );
 }
 
 function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${value.length} items]`;
   return Object(value) === value ? `<${(value as object).constructor?.name}>` : String(value);
 }
 
@@ -74,12 +72,7 @@ export function readOptions<Options extends object>(
 
   const take = (name: string, value: unknown): void => {
     if (!names.includes(name))
-      throw invalid(
-        owner,
-        `option ${describe(name)}`,
-        `left out (unknown option; known: ${names.join(', ')})`,
-        value,
-      );
+      throw invalid(owner, name, `left out (the options are ${names.join(', ')})`, value);
     if (value === undefined || value === null) return;
     if (name in options) throw invalid(owner, name, 'given once', value);
     options[name] = checked(owner, name, table[name]!, value);
@@ -89,14 +82,9 @@ export function readOptions<Options extends object>(
     const name = !named && index < positional && names[index];
     if (!named && isPlainObject(value) && !(name && table[name]![1](value))) {
       named = true;
-      for (const option of Object.keys(value)) take(option, value[option]);
-    } else if (name) take(name, value);
-    else if (value !== undefined)
-      throw invalid(owner, `argument ${index + 1}`, named ? 'left out' : 'an options object', value);
+      Object.keys(value).forEach((option) => take(option, value[option]));
+    } else if (value !== undefined) take(name || `argument ${index + 1}`, value);
   });
-  names.slice(0, required).forEach((name, index) => {
-    if (!(name in options))
-      throw invalid(owner, name, table[name]![0], args[index] === null ? null : undefined);
-  });
+  names.slice(0, required).forEach((name) => checked(owner, name, table[name]!, options[name]));
   return [options as Options, named];
 }

@@ -37,13 +37,8 @@ export const stacks = /* @__PURE__ */ registry<Omit<Stack, 'flavour'> & { flavou
 export function stackOf(owner: string, flavour: Flavour, fn: unknown): Stack {
   if (typeof fn !== 'function') throw invalid(owner, 'its target', 'a function or a method', fn);
   const stack = stacks.get(fn) ?? { flavour, handler: flavour.toHandler(fn as UserFunction), layers: [] };
-  if (stack.flavour.name !== flavour.name) {
-    throw new TypeError(
-      `${owner}: got a ${stack.flavour.name} function; use ${stack.flavour.name}Translator or ${
-        flavour.name === 'promise' ? 'promisify' : 'callbackify'
-      }`,
-    );
-  }
+  const { name } = stack.flavour;
+  if (name !== flavour.name) throw new TypeError(`${owner}: got a ${name} function; use ${name}Translator`);
   return { ...stack, flavour };
 }
 

@@ -4,7 +4,7 @@ import {
   aDuration,
   aFunction,
   anInterval,
-  aPeriod,
+  aboveZero,
   isDuration,
   type Check,
 } from '../core/options.js';
@@ -43,7 +43,7 @@ export const circuitChecks = {
     'above 0 and at most 1',
     (value) => isDuration(value) && value > 0 && value <= 1,
   ] satisfies Check,
-  window: aPeriod,
+  window: aboveZero,
   minCalls: aCount,
   openFor: anInterval,
   probes: aCount,

@@ -1,13 +1,5 @@
 import type { Key } from '../core/keys.js';
-import {
-  aDuration,
-  aPeriod,
-  checked,
-  invalid,
-  isDuration,
-  readOptions,
-  type Check,
-} from '../core/options.js';
+import { aboveZero, aDuration, checked, invalid, readOptions } from '../core/options.js';
 import { now, Timer } from '../core/time.js';
 import { ExpiringMap } from './expiring-map.js';
 import type { Gate, Permit, Ticket } from './gate.js';
@@ -19,10 +11,7 @@ export interface RateWindowOptions {
   per: number;
 }
 
-export const rateChecks = {
-  max: ['a number above 0', (value) => isDuration(value) && value > 0] satisfies Check,
-  per: aPeriod,
-};
+export const rateChecks = { max: aboveZero, per: aboveZero };
 
 /** A start that still counts. */
 interface Start {

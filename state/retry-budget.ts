@@ -1,4 +1,4 @@
-import { aPeriod, hasMethod, isDuration, readOptions, type Check } from '../core/options.js';
+import { aboveZero, hasMethod, isDuration, readOptions, type Check } from '../core/options.js';
 import { now } from '../core/time.js';
 import { RollingCount } from './rolling-count.js';
 
@@ -29,11 +29,11 @@ export class RetryBudget {
       {
         ratio: anAmount,
         perSecond: anAmount,
-        window: aPeriod,
+        window: aboveZero,
       },
     );
     this.#ratio = ratio;
-    this.#reserve = (perSecond * window) / 1000;
+    this.#reserve = perSecond && (perSecond * window) / 1000;
     this.#calls = new RollingCount(window);
     this.#spent = new RollingCount(window);
   }
