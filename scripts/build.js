@@ -26,9 +26,8 @@ function compile(...options) {
 function writeEntry(folder, name) {
   const declarations = readFileSync(join(folder, `${name}.d.ts`), 'utf8');
   if (!declarations.includes('export default')) return;
-  const types = [...declarations.matchAll(/^export (?:declare class|interface|type) (\w+)(?: |$)/gm)].map(
-    ([, type]) => type,
-  );
+  const exported = /^export (?:(?:declare class|interface|type) (\w+) |type \{ (.+) \})/gm;
+  const types = [...declarations.matchAll(exported)].flatMap(([, one, list]) => one ?? list.split(', '));
   const isClass = declarations.includes('export declare class');
 
   writeFileSync(
