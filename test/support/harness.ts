@@ -158,6 +158,9 @@ export function watchTimers(clock) {
     pending.delete(handle);
     clear(handle);
   };
+  // The clock keeps on these functions what it needs to restore the real ones.
+  Object.assign(clock.setTimeout, set);
+  Object.assign(clock.clearTimeout, clear);
   return () => [...pending].filter((handle) => handle.hasRef()).length;
 }
 
