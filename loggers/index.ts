@@ -1,0 +1,3 @@
+export { consoleLogger, type ConsoleLoggerOptions } from './console.js';
+export { openTelemetryLogger, type OpenTelemetryLoggerOptions } from './open-telemetry.js';
+export { structuredLogger, type StructuredLoggerOptions } from './structured.js';
