@@ -3,6 +3,8 @@ export { byArgs } from './by-args.js';
 export { callbackTranslator } from './callback-translator.js';
 export { callbackify } from './callbackify.js';
 export { compose } from './compose.js';
+export { decorateObject } from './decorate-object.js';
 export { defineLayer } from './define-layer.js';
+export { explain } from './explain.js';
 export { promiseTranslator } from './promise-translator.js';
 export { promisify } from './promisify.js';
