@@ -67,6 +67,22 @@ describeRedis('a connection to Redis', (redis) => {
     describe(kind, () => {
       everywhere(redis, kind, () => [redis.server]);
 
+      it('gets the same replies and messages however the client is set', async () => {
+        const { RESP_TYPES } = await import('redis');
+        const typeMapping = { [RESP_TYPES.BLOB_STRING]: Buffer };
+        const options =
+          kind === 'ioredis'
+            ? { protocol: 2, enableAutoPipelining: true, enableOfflineQueue: false, db: 1 }
+            : { RESP: 2, commandOptions: { typeMapping }, disableOfflineQueue: true, database: 1 };
+        const connection = new Connection('test', await redis.connect(kind, options));
+        const { heard } = listen(connection, 'a');
+        await until(() => heard.length);
+        await connection.run(set, ['key'], ['text']);
+        expect(await connection.command('get', 'key')).to.equal('text');
+        await connection.run(publish, ['any'], [connection.channel('a'), 'hello']);
+        expect(await until(() => heard[1])).to.equal('hello');
+      });
+
       for (const fault of ['freeze', 'stop']) {
         it(`pays once for a ${fault}, skips the script that comes late, and resumes`, async () => {
           const errors = [];

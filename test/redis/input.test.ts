@@ -15,12 +15,27 @@ const closedClient = () => ({
 });
 
 const makers = [
-  [redisSemaphore, limit, { name: 'a', max: 1 }, { max: 0, lease: 99, whenDown: 'wait' }],
-  [redisRateWindow, rateLimit, { name: 'a', max: 1, per: 1 }, { max: 0, per: Infinity, whenDown: true }],
-  [redisCircuit, breaker, { name: 'a' }, { failures: 0, failureRate: 2, openFor: -1 }],
+  {
+    make: redisSemaphore,
+    decorator: limit,
+    good: { name: 'a', max: 1 },
+    bad: { max: 0, lease: 99, whenDown: 'wait' },
+  },
+  {
+    make: redisRateWindow,
+    decorator: rateLimit,
+    good: { name: 'a', max: 1, per: 1 },
+    bad: { max: 0, per: 0, whenDown: true },
+  },
+  {
+    make: redisCircuit,
+    decorator: breaker,
+    good: { name: 'a' },
+    bad: { failures: 0, failureRate: 2, openFor: -1 },
+  },
 ];
 
-for (const [make, decorator, good, bad] of makers) {
+for (const { make, decorator, good, bad } of makers) {
   describe(`the input of ${make.name}`, () => {
     it('names a bad, unknown or missing option', () => {
       for (const [option, value] of Object.entries({ ...bad, name: '', timeout: 0, onError: 1 }))
@@ -52,11 +67,11 @@ for (const [make, decorator, good, bad] of makers) {
         expect.fail('ran'),
       );
       const named = [
-        [new Account(), 'an instance of Account'],
-        [Symbol('mine'), 'Symbol(mine)'],
-        [{ 'a"': ['\\', new Map()] }, 'a class instance, a function or a symbol'],
+        { key: new Account(), what: 'an instance of Account' },
+        { key: Symbol('mine'), what: 'Symbol(mine)' },
+        { key: { 'a"': ['\\', new Map()] }, what: 'a class instance, a function or a symbol' },
       ];
-      for (const [key, what] of named)
+      for (const { key, what } of named)
         expect((await rejection(fn(key))).message).to.include(`${make.name}: the key holds ${what},`);
     });
   });

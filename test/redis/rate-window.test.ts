@@ -40,7 +40,7 @@ describeRedis('redisRateWindow', (redis) => {
       });
 
       it('counts costs for each key, and refuses a cost that can never fit', async () => {
-        const options = { name: redis.name(), max: 2.5, per: hour };
+        const options = { name: redis.name(), max: 2.5, per: Infinity };
         const limits = { getKey: (key) => key, getCost: (_, cost) => cost, maxQueue: 0 };
         const [one, two] = [await member(options, limits), await member(options, limits)];
         await Promise.all([call(one, 'a', 1.25), call(one, 'a', 0.5), call(one, 'b', 2.5)]);
