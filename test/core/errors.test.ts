@@ -2,7 +2,9 @@ import { fileURLToPath } from 'node:url';
 import { runInThisContext } from 'node:vm';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
-import * as errors from '../../errors/index.js';
+import { CircuitOpenError, QueueFullError, TimeoutError } from '../../errors/index.js';
+
+const errors = { CircuitOpenError, QueueFullError, TimeoutError };
 
 const kinds = {
   TimeoutError: { code: 'ARMOR_TIMEOUT', figures: { ms: 5 }, defaults: { ms: 0 } },

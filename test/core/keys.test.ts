@@ -4,10 +4,22 @@ import { first, inBothFlavours, recorder } from '../support/harness.js';
 inBothFlavours('a key', ({ memoize, define, call }) => {
   class Point {}
   const identities = [new Point(), new Point(), new Map(), () => {}, Symbol('a'), Symbol('a')];
-  const keys = () => [
-    ...[undefined, 1, '1', 1n, NaN, true, 'true', '', '__proto__', 'constructor'],
-    ...[[1], '[1]', '\0[1]', ['1'], { a: 1 }, { a: 2 }, new Date(0), new Date(1), 0, ...identities],
+  const byValue = [
+    undefined,
+    0,
+    1,
+    '1',
+    1n,
+    NaN,
+    true,
+    'true',
+    '',
+    '__proto__',
+    'constructor',
+    '[1]',
+    '\0[1]',
   ];
+  const keys = () => [...byValue, [1], ['1'], { a: 1 }, { a: 2 }, new Date(0), new Date(1), ...identities];
 
   it('compares by value, by content or by identity, and no text passes for content', async () => {
     let runs = 0;

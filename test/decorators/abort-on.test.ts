@@ -60,7 +60,7 @@ inBothFlavours('abortOn', (kit) => {
     const { fn, runs } = manual();
     const decorated = abortOn(first)(fn);
     const warnings = await emitted('warning', async () => {
-      for (const _ of range(10_000)) start(decorated, signal);
+      range(10_000).forEach(() => start(decorated, signal));
       for (const run of runs.slice(1)) run.resolve();
       await tick();
       expect(listeners(signal)).to.equal(1);

@@ -113,6 +113,13 @@ inBothFlavours('breaker', ({ breaker, timeout, retry, define, manual, start, tic
       expect(await setUp(breaker({ failureRate: 0.5, minCalls: 4 })).play('sssfffs')).to.equal('sssfff-');
     });
 
+    it('forgets nothing in a window of Infinity', async () => {
+      const { play } = setUp(breaker({ failureRate: 1, minCalls: 2, window: Infinity, getKey: second }));
+      await play('f', 'a');
+      await tick(1e9);
+      expect(await play('fs', 'a')).to.equal('f-');
+    });
+
     it('also opens on failures in a row, if asked', async () => {
       expect(await setUp(breaker({ failureRate: 1, failures: 2 })).play('sffs')).to.equal('sff-');
     });

@@ -134,6 +134,27 @@ inBothFlavours('dedupe', ({ dedupe, abortOn, manual, start, tick, clock, expectN
       expect(started(runs)).to.equal('a@0 c@100');
     });
 
+    for (const [title, leaves, expected] of [
+      ['waits on when its timer fires early', false, 'a@0 b@100'],
+      ['sets no timer again if the last caller left as it fired early', true, 'a@0'],
+    ]) {
+      it(title, async () => {
+        const { runs, join } = setUp(100);
+        join('a');
+        runs[0].resolve();
+        await tick();
+        const caller = join('b');
+        const startedAt = clock().now;
+        performance.now = () => clock().now - startedAt - 1;
+        clock().tick(100);
+        if (leaves) caller.abort();
+        await tick();
+        expect(clock().countTimers()).to.equal(leaves ? 0 : 1);
+        await tick(1);
+        expect(started(runs)).to.equal(expected);
+      });
+    }
+
     it('does not count a run against the delay if its last caller left just as it fell due', async () => {
       const { runs, join } = setUp(100);
       join('a');

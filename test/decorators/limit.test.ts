@@ -78,7 +78,7 @@ inBothFlavours('limit', ({ limit, timeout, define, manual, call, start, tick, ex
     const { fn, runs } = manual();
     const { logger, events } = recorder();
     const limited = limit(1, { maxQueue: 2, getKey: first, logger })(fn);
-    const answers = [...'aaaabb'].map((key) => start(limited, key));
+    const answers = ['a', 'a', 'a', 'a', 'b', 'b'].map((key) => start(limited, key));
     await tick();
     const figures = { maxQueue: 2, queued: 2, key: 'a' };
     expect(answers.filter(({ state }) => state !== 'pending')).to.deep.equal([answers[3]]);

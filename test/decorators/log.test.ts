@@ -76,7 +76,7 @@ for (const name of ['log', 'observe']) {
     it('reports the cancel where a success comes in the same turn', async () => {
       const controller = new AbortController();
       const { logger, events } = recorder();
-      const fn = define(() => void queueMicrotask(() => controller.abort(error)));
+      const fn = define(() => queueMicrotask(() => controller.abort(error)));
       const answer = start(
         compose(
           kit.abortOn(() => controller.signal),

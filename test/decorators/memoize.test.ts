@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { LRUCache } from 'lru-cache';
 import sinon from 'sinon';
+import * as callback from '../../callback/index.js';
 import { first, inBothFlavours, recorder, rejection, throwing } from '../support/harness.js';
 
 inBothFlavours('memoize', ({ memoize, define, manual, call, start, tick }) => {
@@ -129,4 +130,15 @@ inBothFlavours('memoize', ({ memoize, define, manual, call, start, tick }) => {
       expect(await call(memoized)).to.equal('fine');
     });
   }
+});
+
+describe('memoize with a store, on a callback', () => {
+  it('remembers all its values, however many', async () => {
+    for (const values of [[], [undefined], ['a'], ['a', 'b'], [undefined, 'b']]) {
+      const body = sinon.spy((done) => done(null, ...values));
+      const memoized = callback.memoize({ store: new Map() })(body);
+      const heard = () => new Promise((resolve) => memoized((_error, ...all) => resolve(all)));
+      expect([await heard(), await heard(), body.callCount]).to.deep.equal([values, values, 1]);
+    }
+  });
 });

@@ -37,7 +37,7 @@ inBothFlavours('rateLimit', ({ rateLimit, abortOn, define, manual, start, tick, 
 
   it('gives each key an allowance', async () => {
     const limited = rateLimit({ max: 1, per: 100, getKey: first })(stamp);
-    const answers = [...'abab'].map((key) => start(limited, key));
+    const answers = ['a', 'b', 'a', 'b'].map((key) => start(limited, key));
     await tick(100);
     expect(values(answers)).to.deep.equal([0, 0, 100, 100]);
   });

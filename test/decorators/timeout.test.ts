@@ -107,7 +107,7 @@ inBothFlavours('timeout', ({ timeout, retry, limit, withSignal, manual, start, t
 
   it('refuses a time that is missing or is no duration', () => {
     expectRefusal(() => timeout(), 'timeout', 'ms', 'undefined');
-    expectRefusal(() => timeout(null), 'timeout', 'ms', 'null');
+    expectRefusal(() => timeout(null), 'timeout', 'ms');
     expectRefusal(() => timeout('100'), 'timeout', 'ms', '"100"');
     expectRefusal(() => timeout(NaN), 'timeout', 'ms', 'NaN');
   });

@@ -60,7 +60,7 @@ function scripted(flavour, callers, runs) {
       };
       if (does === 'hang') return;
       // The function's own timers are not the toolkit's to clear.
-      if (after) setTimeout(run.end, after).unref();
+      if (after) setTimeout(() => run.end(), after).unref();
       else run.end();
     };
   }

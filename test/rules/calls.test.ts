@@ -89,7 +89,7 @@ overEveryDecorator('every call', ({ flavour, make, passive, define, start, callO
     const decorated = make()((_key, done) => {
       done(null, 'first');
       done(error);
-      setTimeout(done, 1, null, 'late');
+      setTimeout(() => done(null, 'late'), 1);
       throw error;
     });
     expect(await heard(decorated)).to.deep.equal([[null, 'first']]);

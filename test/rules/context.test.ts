@@ -17,7 +17,7 @@ overEveryDecorator(
       const note = (id, step) => seen.push({ id, step, context: storage.getStore() });
       const logger = (_key, _signal, id) => (type) => note(id, type);
       // Like a connection pool, it answers in a context that is not the caller's.
-      const inPool = (action) => storage.run('pool', () => setTimeout(action, 2));
+      const inPool = (action) => storage.run('pool', () => setTimeout(() => action(), 2));
       function work(key, _signal, id, done) {
         note(id, 'run');
         inPool(() => done(key === 'failing' ? new Error('down') : null));

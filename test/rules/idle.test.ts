@@ -7,8 +7,8 @@ import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { build } from 'esbuild';
 import { compose } from '../../utils/index.js';
-import { first, flavours, kitFor, useFakeTime, watchTimers } from '../support/harness.js';
-import { decoratorNames, obedient, overEveryDecorator, samples, timeline, traffic } from './samples.js';
+import { first, flavours, kitFor, range, useFakeTime, watchTimers } from '../support/harness.js';
+import { decoratorNames, obedient, overEveryDecorator, samples, timeline } from './samples.js';
 
 // Taken before the clock is faked.
 const realDelay = promisify(setTimeout);
@@ -76,7 +76,7 @@ describe('once idle', () => {
     function send({ start }, decorated, fails, title) {
       const key = new Key();
       watched.push({ title, reference: new WeakRef(key) });
-      for (const _ of traffic) start(decorated, key, fails);
+      range(3).forEach(() => start(decorated, key, fails));
     }
 
     await tick(120_000);

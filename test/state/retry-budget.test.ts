@@ -8,7 +8,7 @@ inBothFlavours('RetryBudget', ({ retry, define, start, tick, expectNoTimers }) =
   async function retries(budget, calls, times) {
     const body = sinon.spy(throwing('down'));
     const retried = retry(times, 0, { budget })(define(body));
-    for (const _ of range(calls)) start(retried);
+    range(calls).forEach(() => start(retried));
     await tick();
     return body.callCount - calls;
   }
@@ -40,6 +40,13 @@ inBothFlavours('RetryBudget', ({ retry, define, start, tick, expectNoTimers }) =
     await tick(500);
     expect(budget.available).to.equal(0);
     expect(await retries(budget, 1, 50)).to.equal(0);
+  });
+
+  it('forgets nothing in a window of Infinity', async () => {
+    const budget = new RetryBudget({ ratio: 1, perSecond: 0, window: Infinity });
+    await retries(budget, 3, 1);
+    await tick(1e9);
+    expect(budget.available).to.equal(3);
   });
 
   it('refuses bad options', () => {

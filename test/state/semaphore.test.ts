@@ -36,7 +36,7 @@ inBothFlavours('Semaphore', ({ limit, manual, start, tick }) => {
     const semaphore = new Semaphore(3);
     const { fn, runs } = manual();
     const limited = limit(semaphore)(fn);
-    for (const _ of range(5)) start(limited);
+    range(5).forEach(() => start(limited));
     semaphore.max = 1;
     for (const [index, started] of [3, 3, 4].entries()) {
       runs[index].resolve();
@@ -48,10 +48,10 @@ inBothFlavours('Semaphore', ({ limit, manual, start, tick }) => {
   it("keeps a key's count while any of its calls runs", async () => {
     const { fn, runs } = manual();
     const limited = limit(new Semaphore(2), first)(fn);
-    for (const _ of range(2)) start(limited, 'a');
+    range(2).forEach(() => start(limited, 'a'));
     runs[0].resolve();
     await tick();
-    for (const _ of range(2)) start(limited, 'a');
+    range(2).forEach(() => start(limited, 'a'));
     expect(runs).to.have.length(3);
   });
 

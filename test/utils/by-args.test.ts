@@ -22,53 +22,30 @@ describe('byArgs', () => {
     return outer;
   }
 
-  /** Argument lists that all differ, made anew at each call. */
+  /** Values that all differ, by kind, made anew at each call. */
+  const values = () => ({
+    primitives: [undefined, null, 0, 1, 12, NaN, 1n, true, Symbol.for('a'), Symbol.for('b')],
+    texts: ['', 'a', '1', '1n', 'null', 'undefined', 'true', 'a,b', '"a","b"', '[1]'],
+    arrays: [[], [1], ['1'], [[1]], [1, 2], [12], [2, 1], [undefined], [null], [[], []], ['a', 'b']],
+    objects: [
+      {},
+      { 0: 1 },
+      { a: 1 },
+      { a: '1' },
+      { b: 1 },
+      { a: undefined },
+      { a: 1, b: 2 },
+      { 'a":1,"b': 2 },
+    ],
+    oddNames: [1, 2].flatMap((value) => [{ [operator]: value }, { ['__proto__']: value }]),
+    dates: [new Date(0), new Date(1), new Date(NaN), new Date(0).toISOString()],
+    cycles: [cyclic('a', 'outer'), cyclic('b', 'outer'), cyclic('a', 'inner')],
+    identities: [...identities, [identities[0]], [identities[1]]],
+  });
+  const several = [[], ['a', 'b'], [1, 2], [1, undefined], [undefined, undefined]];
   const lists = () => [
-    ...[
-      ...[
-        undefined,
-        null,
-        0,
-        1,
-        NaN,
-        1n,
-        true,
-        '',
-        '1',
-        '1n',
-        'null',
-        'undefined',
-        'true',
-        'a,b',
-        '"a","b"',
-        '[1]',
-      ],
-      ...[[], [1], ['1'], [[1]], [1, 2], [12], [2, 1], [undefined], [null], [[], []], ['a', 'b']],
-      ...[{}, { 0: 1 }, { a: 1 }, { a: '1' }, { b: 1 }, { a: undefined }, { a: 1, b: 2 }, { 'a":1,"b': 2 }],
-      ...[{ [operator]: 1 }, { [operator]: 2 }, JSON.parse('{"__proto__":1}'), JSON.parse('{"__proto__":2}')],
-      ...[
-        new Date(0),
-        new Date(1),
-        new Date(NaN),
-        new Date(0).toISOString(),
-        Symbol.for('a'),
-        Symbol.for('b'),
-        'a',
-      ],
-      ...[
-        cyclic('a', 'outer'),
-        cyclic('b', 'outer'),
-        cyclic('a', 'inner'),
-        ...identities,
-        [identities[0]],
-        [identities[1]],
-      ],
-    ].map((value) => [value]),
-    [],
-    ['a', 'b'],
-    [1, 2],
-    [1, undefined],
-    [undefined, undefined],
+    ...Object.values(values()).flatMap((kind) => kind.map((value) => [value])),
+    ...several,
   ];
 
   it('gives different arguments different keys', () => {

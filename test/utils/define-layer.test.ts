@@ -79,7 +79,7 @@ inBothFlavours('defineLayer', (kit) => {
   it('has a signal that does not abort once it has answered, whenever that was first read', async () => {
     const views = [];
     const mine = layer((view) => {
-      if (views.push(view) === 1) void view.signal;
+      if (views.push(view) === 1) expect(view.signal.aborted).to.equal(false);
       else if (views.length === 3) return new Promise(() => {});
       throw error;
     });
