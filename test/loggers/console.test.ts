@@ -138,6 +138,6 @@ describe('consoleLogger', () => {
 
   it('refuses bad options', () => {
     expect(() => consoleLogger({ write: 1 })).to.throw('consoleLogger: write must be a function, got 1');
-    expect(() => consoleLogger({ args: true })).to.throw(/args.*unknown option.*showArgs/);
+    expect(() => consoleLogger({ args: true })).to.throw(/^consoleLogger: .*args.*showArgs/);
   });
 });

@@ -5,7 +5,7 @@ import { compose, decorateObject } from 'async-armor/utils';
 import { typeOf, type User } from '../types/programs/same.js';
 
 declare class Client {
-  private token: string;
+  protected token: string;
   region: string;
   load(id: number): Promise<User>;
   find(name: string): Promise<User | null>;
