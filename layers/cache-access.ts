@@ -17,6 +17,8 @@ export const accessChecks = { logger: aFunction, storeTimeout: aDuration };
 
 export const defaultStoreTimeout = 1000;
 
+type Operation = 'query' | 'push' | 'purge';
+
 /** One call's dealings with a store. */
 export class Access {
   readonly call: Call;
@@ -36,38 +38,40 @@ export class Access {
    * A cancel ends the wait for a query only: what changes the store is seen through.
    */
   attempt<Answer>(
-    operation: 'query' | 'push' | 'purge',
+    operation: Operation,
     action: () => Eventually<Answer>,
     resume: (answer: Answer | undefined) => void,
   ): void {
-    const fail = (err: unknown): void => {
-      this.faulty = true;
-      this.report?.('cache-error', { err, operation });
-      resume(undefined);
-    };
     let pending;
     try {
       pending = action();
     } catch (error) {
-      return fail(error);
+      return resume(this.#fault(operation, error));
     }
     if (!(pending instanceof Promise)) return resume(pending);
 
     const ms = this.#ms;
-    const settle = bookmark<() => void>((step) => {
+    let waiting = true;
+    const settle = (answer?: Answer): void => {
+      if (!waiting) return;
+      waiting = false;
       timer.stop();
       stopListening?.();
-      step();
-    });
-    const giveUp = (): void =>
-      settle(() => fail(new TimeoutError(`The store did not answer in ${ms} ms`, { ms })));
+      resume(answer);
+    };
+    const fail = (error: unknown): void => {
+      if (waiting) settle(this.#fault(operation, error));
+    };
+    const giveUp = (): void => fail(new TimeoutError(`The store did not answer in ${ms} ms`, { ms }));
     // No caller waits for a push, so it does not keep the process alive.
     const timer = new Timer(ms, giveUp, operation === 'push');
-    const cancellation = operation === 'query' ? this.call.cancellation : undefined;
-    const stopListening = cancellation?.listen(() => settle(() => resume(undefined)));
-    pending.then(
-      (answer: Answer) => settle(() => resume(answer)),
-      (error: unknown) => settle(() => fail(error)),
-    );
+    const stopListening =
+      operation === 'query' ? this.call.cancellation?.listen(bookmark(() => settle())) : undefined;
+    pending.then(settle, fail);
+  }
+
+  #fault(operation: Operation, err: unknown): undefined {
+    this.faulty = true;
+    this.report?.('cache-error', { err, operation });
   }
 }

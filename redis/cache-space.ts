@@ -14,7 +14,7 @@ export class CacheSpace {
   }
 
   entry(key: string): Promise<string | null> {
-    return this.connection.command('get', `${this.#base}entry:${key}`);
+    return this.connection.command('GET', `${this.#base}entry:${key}`);
   }
 
   run<Reply>(script: Script, ...args: (string | number)[]): Promise<Reply> {

@@ -52,18 +52,23 @@ export function toText(outcome: Outcome, { freshUntil, keptUntil }: Life): strin
 export function toEntry(text: unknown): Entry | undefined {
   const match = typeof text === 'string' && header.exec(text);
   if (!match) return undefined;
-  const [{ length }, fresh, kept] = match;
+  const {
+    0: { length },
+    1: fresh,
+    2: kept,
+  } = match;
   let outcome;
   try {
     outcome = unpack(parse(text.slice(length), revivers));
   } catch {
     return undefined;
   }
-  const offset = Date.now() - now();
+  const wallTime = Date.now();
+  const offset = wallTime - now();
   return {
     outcome,
     // The store itself ends an entry's life, so one that is never stale does not depend on this machine's clock.
-    stale: fresh !== kept && Date.now() >= Number(fresh),
+    stale: fresh !== kept && wallTime >= Number(fresh),
     freshUntil: fresh ? Number(fresh) - offset : Infinity,
     keptUntil: kept ? Number(kept) - offset : Infinity,
   };
