@@ -8,7 +8,9 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Resolves with what a program prints. If it fails, the error holds all of its output. */
-export function run(program, args, options) {
+export function run(program, args, { env = process.env, ...options } = {}) {
+  // Recording the coverage of npm, Jest and the rest would only slow them down.
+  options.env = { ...env, NODE_V8_COVERAGE: '' };
   return new Promise((resolve, reject) => {
     execFile(program, args, { timeout: 300_000, ...options }, (error, stdout) =>
       error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
@@ -33,7 +35,9 @@ export async function projectWith(source) {
     return path;
   }
   write('package.json', '{ "name": "user", "private": true }');
-  await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd: folder });
+  // As variables, these also reach the install that npm runs inside a git dependency.
+  const quick = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
+  await run('npm', ['install', source], { cwd: folder, env: { ...process.env, ...quick } });
   return { folder, write, node: (...args) => run(process.execPath, args, { cwd: folder }) };
 }
 
