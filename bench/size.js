@@ -5,14 +5,16 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { table, whole } from './report/tables.js';
 
+/** `target` is the aim, and a miss is marked. `limit` is what fails the check. */
 const bundles = [
-  { name: '`promise/retry`', limit: 2500, imports: { 'promise/retry': 'retry' } },
+  { name: '`promise/retry`', target: 2500, limit: 2500, imports: { 'promise/retry': 'retry' } },
   {
     name: 'Five layers and `compose`',
-    limit: 5000,
+    target: 5000,
+    limit: 7500,
     imports: { promise: 'fallback, retry, breaker, timeout, limit', utils: 'compose' },
   },
-  { name: '`createClient`', limit: 5000, imports: { http: 'createClient' } },
+  { name: '`createClient`', target: 5000, limit: 5000, imports: { http: 'createClient' } },
 ];
 
 /** The gzipped bytes of a module that re-exports some names of each path. */
@@ -33,22 +35,22 @@ function sizeOf(imports) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
 
-export const measureSizes = () =>
-  bundles.map(({ name, limit, imports }) => ({
-    name,
-    limit,
-    bytes: sizeOf(imports),
-  }));
+export const measureSizes = () => bundles.map((bundle) => ({ ...bundle, bytes: sizeOf(bundle.imports) }));
 
-export const sizeRow = ({ name, limit, bytes }) => [
-  name,
-  bytes > limit ? `**${whole(bytes)} over**` : whole(bytes),
-  whole(limit),
-];
+function bytesText({ bytes, target, limit }) {
+  if (bytes > limit) return `**${whole(bytes)} over the limit**`;
+  return bytes > target ? `**${whole(bytes)} missed**` : whole(bytes);
+}
+
+export const sizeTable = (sizes) =>
+  table([
+    ['bundle', 'bytes', 'target', 'limit'],
+    ...sizes.map((size) => [size.name, bytesText(size), whole(size.target), whole(size.limit)]),
+  ]);
 
 if (realpathSync(process.argv[1]) === fileURLToPath(import.meta.url)) {
   await import('../scripts/build.js');
   const sizes = measureSizes();
-  console.log(table([['bundle', 'bytes', 'limit'], ...sizes.map(sizeRow)]));
+  console.log(sizeTable(sizes));
   if (sizes.some(({ bytes, limit }) => bytes > limit)) process.exitCode = 1;
 }

@@ -11,6 +11,7 @@ import { service } from './service.js';
  * - `contenders`: each gets the server's address, if any, and makes a function that answers `x` with `x + 1`.
  * - `bare`: makes that function with no library.
  * - `target`: the most time that async-armor should take, as a share of the fastest peer's. Without one, it aims to lead.
+ * - `peerIsFloor`: the peer is the least that the job can cost, so only the target counts.
  * - `keys`: `x` stays below this, and each value is asked for once before the clock starts.
  * - `counts`: what `tally` must show after so many calls.
  */

@@ -57,6 +57,8 @@ async function findUser(id) {
 /** A hit through `cache`, beside the least that a hit can cost on the same client. */
 const redisHit = (name, connect) => ({
   title: `Redis hit on ${name}`,
+  note: 'The peer is a bare `GET` and its decoding on the same client: the least that a hit can cost.',
+  peerIsFloor: true,
   server: 'redis',
   target: 1.3,
   keys: 100,

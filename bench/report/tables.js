@@ -15,14 +15,14 @@ export function table(rows) {
 }
 
 /** How async-armor stands in one cell: its `ratio` to the best `peer`, and what is wrong with that, if anything. */
-export function standing({ target }, { figures }) {
+export function standing({ target, peerIsFloor }, { figures }) {
   const [best] = Object.entries(figures)
     .filter(([name, figure]) => name !== ours && figure)
     .toSorted(([, a], [, b]) => a.median - b.median);
   if (!best || !figures[ours]) return undefined;
   const ratio = figures[ours].median / best[1].median;
   const missed = target !== undefined && ratio > target;
-  return { peer: best[0], ratio, mark: missed ? 'missed' : ratio > 1 ? 'behind' : undefined };
+  return { peer: best[0], ratio, mark: missed ? 'missed' : ratio > 1 && !peerIsFloor ? 'behind' : undefined };
 }
 
 function ratioText(job, cell) {
