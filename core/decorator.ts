@@ -18,9 +18,9 @@ export function toDecorator<Decorator>(decoration: Decoration): Decorator {
     context?: { kind?: string },
     descriptor?: PropertyDescriptor,
   ): unknown => {
-    // `functions.map(decorator)` passes three arguments too, with a number in second place.
-    if (typeof context === 'string' || typeof context === 'symbol') {
-      return { ...descriptor, value: decoration.apply(descriptor?.value as UserFunction, true) };
+    // `functions.map(decorator)` passes three arguments too, but no descriptor.
+    if (descriptor?.configurable) {
+      return { ...descriptor, value: decoration.apply(descriptor.value as UserFunction, true) };
     }
     const kind = context?.kind;
     // A getter, a setter and a class are functions too, but not ones to decorate: the error names the kind.

@@ -26,7 +26,7 @@ const isDate = (value: unknown): value is Date => Object.prototype.toString.call
  * Text that is equal for equal keys and for no others. It is part of the stored format of shared caches.
  * `byIdentity` names what has no content to compare, and may throw to refuse it.
  */
-export function encode(value: unknown, byIdentity = identify, parents: unknown[] = []): string {
+export function encode(value: unknown, byIdentity = identify, walk?: Walk): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'symbol') {
@@ -35,15 +35,36 @@ export function encode(value: unknown, byIdentity = identify, parents: unknown[]
   }
   if (Object(value) !== value) return String(value);
   if (isDate(value)) return `Date(${+value})`;
-  if (parents.includes(value)) return `^${parents.indexOf(value)}`;
+  if (!Array.isArray(value) && !isPlainObject(value)) return byIdentity(value as object);
+  return encodeContent(value, byIdentity, walk ?? { numbers: new Map(), links: 0 });
+}
 
-  const path = [...parents, value];
-  const inner = (item: unknown): string => encode(item, byIdentity, path);
-  if (Array.isArray(value)) return `[${Array.from(value, inner).join()}]`;
-  if (!isPlainObject(value)) return byIdentity(value as object);
+/** The objects that are open or lead to a cycle, and how often one was met again. */
+interface Walk {
+  readonly numbers: Map<object, number>;
+  links: number;
+}
+
+/** An object that leads to a cycle is written once, and by number after that, so a dense graph takes linear time. */
+function encodeContent(value: object, byIdentity: typeof identify, walk: Walk): string {
+  const { numbers, links } = walk;
+  if (numbers.has(value)) {
+    walk.links++;
+    return `^${numbers.get(value)}`;
+  }
+  numbers.set(value, numbers.size);
+
+  const inner = (item: unknown): string => encode(item, byIdentity, walk);
   // Spreading keeps symbol properties, which query builders use as operators.
-  const properties = Reflect.ownKeys({ ...value }).map((name) => `${inner(name)}:${inner(value[name])}`);
-  return `{${properties.sort().join()}}`;
+  const text = Array.isArray(value)
+    ? `[${Array.from(value, inner).join()}]`
+    : `{${Reflect.ownKeys({ ...value })
+        .map((name) => [inner(name), name] as const)
+        .sort(([left], [right]) => (left < right ? -1 : 1))
+        .map(([text, name]) => `${text}:${inner(Reflect.get(value, name))}`)
+        .join()}}`;
+  if (walk.links === links) numbers.delete(value);
+  return text;
 }
 
 export function toKey(value: unknown): Key {

@@ -3,6 +3,7 @@ import type { Handler } from './layer.js';
 import { success } from './outcome.js';
 import type { Flavour } from './stack.js';
 import type { UserFunction } from './types.js';
+import { soon } from './waiting.js';
 
 /** The inner edge: a function that returns its result, or a promise of it. */
 export function fromPromiseFunction(fn: UserFunction): Handler {
@@ -14,7 +15,8 @@ export function fromPromiseFunction(fn: UserFunction): Handler {
         (error: unknown) => done(call.fail(error)),
       );
     } catch (error) {
-      done(call.fail(error));
+      // As late as a rejection would be, so that calls of one turn fare the same in both flavours.
+      soon(() => done(call.fail(error)));
     }
   };
 }

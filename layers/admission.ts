@@ -34,6 +34,8 @@ export const queueChecks = {
 const aPriority: Check = ['a number', (value) => typeof value === 'number' && !Number.isNaN(value)];
 const aCost: Check = ['a number, 0 or more', isDuration];
 
+const deepQueue = 1000;
+
 /** What `limit` and `rateLimit` share: a call gets a permit from `gate`, waiting if it must, and goes to `proceed`. */
 export function admission(
   name: string,
@@ -88,7 +90,8 @@ export function admission(
       report?.('queue-full', figures);
       return done(outcome);
     }
-    const waiter = new Waiter(key, cost, call, done, start, queued);
+    // A crowd wakes in the order that it came, which priorities would not allow.
+    const waiter = new Waiter(key, cost, call, done, start, queued >= deepQueue && !getPriority);
     gate.enqueue(waiter, priority);
     if (call.cancellation || maxWait < Infinity) watch(waiter, call, report);
     report?.(queuedEvent, { number: taken, key: label(key) });

@@ -21,7 +21,7 @@ export class Waiter implements Ticket {
   /** Runs first, with the refusal if there was one. */
   declare onResume: ((error: unknown) => void) | undefined;
 
-  constructor(key: Key, cost: number, call: Call, done: Done, start: Start, ahead: number) {
+  constructor(key: Key, cost: number, call: Call, done: Done, start: Start, inCrowd: boolean) {
     this.previous = this.next = this;
     this.key = key;
     this.cost = cost;
@@ -29,8 +29,8 @@ export class Waiter implements Ticket {
     this.done = done;
     this.start = start;
     this.answer = undefined;
-    if (ahead < deepQueue) park(this);
-    else parkInCrowd(this);
+    if (inCrowd) parkInCrowd(this);
+    else park(this);
   }
 
   admit(answer: Permit | Outcome): void {
@@ -57,7 +57,6 @@ function park(waiter: Waiter): void {
   void new Promise<Waiter>((resolve) => (waiter.wake = resolve)).then(resume);
 }
 
-const deepQueue = 1000;
 const crowdSize = 64;
 
 /** Adds a waiter to the crowd that is still filling, if there is one. */

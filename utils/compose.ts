@@ -33,7 +33,10 @@ export function compose(...args: unknown[]): unknown {
     takes: known.at(-1)?.takes,
     gives: known[0]?.gives,
     apply: (fn, isMethod) =>
-      items.reduceRight((inner, item, index) => known[index]?.apply(inner, isMethod) ?? item(inner), fn),
+      items.reduceRight(
+        (inner, item, index) => (known[index] ? known[index].apply(inner, isMethod) : item(inner)),
+        fn,
+      ),
   });
 }
 
