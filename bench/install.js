@@ -20,7 +20,8 @@ export function installIn(folder) {
     // An optional package is for one platform, and is rightly absent on the others.
     const { os = process.platform, cpu = process.arch } = packages[`node_modules/${name}`];
     if (!os.includes(process.platform) || !cpu.includes(process.arch)) return true;
-    return existsSync(manifest) && readJson(manifest).version === version;
+    // Some releases of Node write their version with a leading `v`.
+    return existsSync(manifest) && readJson(manifest).version.replace(/^v/, '') === version;
   };
   if (!Object.entries(versions).every(isInstalled)) {
     console.error(`Installing the packages of ${folder}`);
