@@ -129,6 +129,7 @@ export const typesByPath = {
     'WideningPromiseDecorator',
   ],
   'async-armor/utils/backoff': ['Backoff', 'ExponentialOptions', 'LinearOptions'],
+  'async-armor/utils/explain': ['Explanation'],
   'async-armor/utils/promisify': ['PromisifyOptions'],
   'async-armor/state': [
     'Cache',
