@@ -10,33 +10,34 @@ export const defaultKey = '_default';
 /** Starts the text of a key that is compared by content, so that no user's string can pass for one. */
 const mark = '\0';
 
-const identities = new WeakMap<object, string>();
+/** Stands in the text of each identity, and in no other text: it is random, and of this process alone. */
+export const identityStamp = `@${/* @__PURE__ */ Math.random()}#`;
 
-/** Random, so that text which reaches a shared store never matches another process's object. */
+const identities = new WeakMap<object, string>();
+let identityCount = 0;
+
 function identify(value: object | symbol): string {
-  let identity = identities.get(value as object);
-  if (!identity)
-    identities.set(value as object, (identity = `<${Math.random()}${Math.random()}>`.replaceAll('0.', '')));
-  return identity;
+  if (!identities.has(value as object)) {
+    const name = typeof value === 'symbol' ? String(value) : value.constructor?.name;
+    identities.set(value as object, `<${name}${identityStamp}${++identityCount}>`);
+  }
+  return identities.get(value as object)!;
 }
 
 const isDate = (value: unknown): value is Date => Object.prototype.toString.call(value) === '[object Date]';
 
-/**
- * Text that is equal for equal keys and for no others. It is part of the stored format of shared caches.
- * `byIdentity` names what has no content to compare, and may throw to refuse it.
- */
-export function encode(value: unknown, byIdentity = identify, walk?: Walk): string {
+/** Text that is equal for equal keys and for no others. It is part of the stored format of shared caches. */
+export function encode(value: unknown, walk?: Walk): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'symbol') {
     const name = Symbol.keyFor(value);
-    return name === undefined ? byIdentity(value) : `Symbol(${JSON.stringify(name)})`;
+    return name === undefined ? identify(value) : `Symbol(${JSON.stringify(name)})`;
   }
   if (Object(value) !== value) return String(value);
   if (isDate(value)) return `Date(${+value})`;
-  if (!Array.isArray(value) && !isPlainObject(value)) return byIdentity(value as object);
-  return encodeContent(value, byIdentity, walk ?? { numbers: new Map(), links: 0 });
+  if (!Array.isArray(value) && !isPlainObject(value)) return identify(value as object);
+  return encodeContent(value, walk ?? { numbers: new Map(), links: 0 });
 }
 
 /** The objects that are open or lead to a cycle, and how often one was met again. */
@@ -46,7 +47,7 @@ interface Walk {
 }
 
 /** An object that leads to a cycle is written once, and by number after that, so a dense graph takes linear time. */
-function encodeContent(value: object, byIdentity: typeof identify, walk: Walk): string {
+function encodeContent(value: object, walk: Walk): string {
   const { numbers, links } = walk;
   if (numbers.has(value)) {
     walk.links++;
@@ -54,7 +55,7 @@ function encodeContent(value: object, byIdentity: typeof identify, walk: Walk): 
   }
   numbers.set(value, numbers.size);
 
-  const inner = (item: unknown): string => encode(item, byIdentity, walk);
+  const inner = (item: unknown): string => encode(item, walk);
   // Spreading keeps symbol properties, which query builders use as operators.
   const text = Array.isArray(value)
     ? `[${Array.from(value, inner).join()}]`

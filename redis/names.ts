@@ -1,4 +1,5 @@
 import { encode, label, type Key } from '../core/keys.js';
+import { shareable } from '../state/shareable.js';
 
 /** Raised when a release can no longer share keys with the one before it. */
 export const formatVersion = 1;
@@ -16,22 +17,9 @@ export function namespace(kind: string, ...slot: string[]): string {
   return `armor:${formatVersion}:${kind}:{${slot.map(escapePart).join(':')}}`;
 }
 
-const quoted = /"(?:[^"\\]|\\.)*"/g;
-
 /** A call's key as text that every process agrees on. It refuses what only this process can tell apart. */
 export function sharedKey(owner: string, key: Key): string {
-  const refuse = (what: string): never => {
-    throw new TypeError(
-      `${owner}: the key holds ${what}, which is compared by identity and so means nothing to another ` +
-        'process. Have getKey return primitives, arrays, plain objects or dates.',
-    );
-  };
-  if (typeof key !== 'string' || label(key) === key) {
-    return encode(key, (value) =>
-      refuse(typeof value === 'symbol' ? String(value) : `an instance of ${value.constructor?.name}`),
-    );
-  }
-  // A key that is compared by content arrives encoded, with each identity in angle brackets.
+  // A key that is compared by content arrives encoded.
   const text = label(key);
-  return text.replace(quoted, '').includes('<') ? refuse('a class instance, a function or a symbol') : text;
+  return shareable(owner, text === key ? encode(key) : text);
 }

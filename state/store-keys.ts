@@ -1,5 +1,6 @@
 // The keys of our own stores. Each has one text, that of `byArgs`, by which shared stores know it.
 import { byArgs, encode, type Key } from '../core/keys.js';
+import { shareable } from './shareable.js';
 import { listOf, type Naming } from './shelf.js';
 import type { StoreOptions } from './store.js';
 
@@ -23,17 +24,6 @@ export function fromText(text: string): Key {
   return mark + text;
 }
 
-/** Refuses what is compared by identity, which means nothing to another process. */
-const refuseFor =
-  (owner: string) =>
-  (value: object | symbol): never => {
-    const name = typeof value === 'symbol' ? String(value) : `<${value.constructor?.name}>`;
-    throw new TypeError(
-      `${owner}: a key or tag holds ${name}, which is compared by identity and cannot be shared; ` +
-        'use getKey and getTags to pick plain data',
-    );
-  };
-
 export interface OwnNaming extends Naming {
   readonly options: Pick<StoreOptions, 'getKey' | 'getTags'>;
   /** The store's name in errors, if it is shared between processes. */
@@ -42,9 +32,12 @@ export interface OwnNaming extends Naming {
 
 export function namingFor(options: OwnNaming['options'], sharedAs?: string): OwnNaming {
   const { getKey, getTags } = options;
-  const byIdentity = sharedAs ? refuseFor(sharedAs) : undefined;
-  const toText = (value: unknown): string => encode(value, byIdentity);
-  const ofValue = (value: unknown): Key => (standsForItself(value) ? value : mark + toText(value));
+  const allowed = (text: string): string => (sharedAs ? shareable(sharedAs, text) : text);
+  const toText = (value: unknown): string => allowed(encode(value));
+  const ofValue = (value: unknown): Key => {
+    if (!standsForItself(value)) return mark + toText(value);
+    return typeof value === 'string' ? allowed(value) : value;
+  };
   const ofArguments = (args: unknown[]): Key =>
     args.length === 1 ? ofValue(args[0]) : mark + args.map(toText).join();
 

@@ -8,3 +8,5 @@ export { defineLayer } from './define-layer.js';
 export { explain } from './explain.js';
 export { promiseTranslator } from './promise-translator.js';
 export { promisify } from './promisify.js';
+export type { Backoff } from './backoff.js';
+export type { Explanation } from './explain.js';

@@ -1,5 +1,6 @@
 // What is refused before anything is sent, so these need no server.
 import { expect } from 'chai';
+import { byArgs } from '../../utils/by-args.js';
 import { breaker, limit, rateLimit } from '../../promise/index.js';
 import { redisCircuit, redisRateWindow, redisSemaphore } from '../../redis/index.js';
 import { escapePart, namespace } from '../../redis/names.js';
@@ -67,12 +68,13 @@ for (const { make, decorator, good, bad } of makers) {
         expect.fail('ran'),
       );
       const named = [
-        { key: new Account(), what: 'an instance of Account' },
-        { key: Symbol('mine'), what: 'Symbol(mine)' },
-        { key: { 'a"': ['\\', new Map()] }, what: 'a class instance, a function or a symbol' },
+        { key: new Account(), what: '<Account>' },
+        { key: `page of ${byArgs(1, new Account())}`, what: '<Account>' },
+        { key: Symbol('mine'), what: '<Symbol(mine)>' },
+        { key: { 'a"': ['\\', new Map()] }, what: '<Map>' },
       ];
       for (const { key, what } of named)
-        expect((await rejection(fn(key))).message).to.include(`${make.name}: the key holds ${what},`);
+        expect((await rejection(fn(key))).message).to.include(`${make.name}: a key or tag holds ${what},`);
     });
   });
 }

@@ -4,6 +4,7 @@ import { expect } from 'chai';
 import sinon from 'sinon';
 import { cache, fallbackCache, purgeCache } from '../../promise/index.js';
 import { delay, kitFor, flavours, recorder, rejection } from '../support/harness.js';
+import { byArgs } from '../../utils/by-args.js';
 import { until } from '../support/redis-server.js';
 
 const { manual } = kitFor(flavours[0]);
@@ -219,5 +220,6 @@ export function storeSuite(make, { own = true, shared = false } = {}) {
       /Cache: .*<AbortController>/,
     );
     expect((await rejection(cached(1, Symbol('local')))).message).to.include('Symbol(local)');
+    expect((await rejection(cached(`page of ${byArgs(new Map())}`))).message).to.include('<Map>');
   });
 }
