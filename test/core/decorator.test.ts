@@ -1,5 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import { expect } from 'chai';
+import lodash from 'lodash';
 import * as promise from '../../promise/index.js';
 import { compose } from '../../utils/index.js';
 import { expectRefusal, inBothFlavours, range, recorder, throwing } from '../support/harness.js';
@@ -50,6 +51,10 @@ inBothFlavours('a decorator', (kit) => {
   it('on a function has one state whatever this is, also when it is passed to map', async () => {
     expect(await runsFor(dedupe(), [one, two])).to.equal(1);
     expect(await runsFor((fn) => [fn, fn].map(dedupe())[1], [one, two])).to.equal(1);
+  });
+
+  it('can be passed to what maps over an object, with its key and the object', async () => {
+    expect(await runsFor((fn) => lodash.mapValues({ value: fn }, dedupe()).value, [one, two])).to.equal(1);
   });
 
   it("keeps the rest of a method's descriptor", () => {

@@ -20,6 +20,7 @@ function probe(flavour, passages) {
     passages.push(passage);
     next(call, (outcome) => {
       passage.answers++;
+      passage.end = { at: performance.now(), failed: outcome.failed };
       done(outcome);
     });
   };
@@ -78,7 +79,8 @@ function scripted(flavour, callers, runs) {
  * process alive at the first moment when every caller was answered.
  */
 export async function simulate(kit, { stack, calls }, { joined = true } = {}) {
-  const clock = sinon.useFakeTimers({
+  // A sandbox of its own, since the default one keeps every clock.
+  const clock = sinon.createSandbox().useFakeTimers({
     toFake: ['setTimeout', 'clearTimeout', 'performance'],
     loopLimit: 1e5,
   });

@@ -132,6 +132,12 @@ describe('any stack, whatever the function does and whenever callers abort', fun
   );
 
   // A foreign wrapper stops a cancel, so a layer that cancels stands innermost, where it has no layer to reach.
+  // It also takes a few microtasks, which may reorder what happens in one turn: so calls and retries take time, and
+  // a scenario is left out where a failure and a success race each other outward.
+  const unhurried = (layer) =>
+    layer.name === 'retry'
+      ? { ...layer, options: { ...layer.options, interval: layer.options.interval || 1 } }
+      : layer;
   const uncancelled = fc
     .tuple(
       fc.array(layerAmong(names.filter((name) => !cancellers.includes(name))), {
@@ -140,13 +146,16 @@ describe('any stack, whatever the function does and whenever callers abort', fun
       }),
       fc.array(layerAmong(['hedge', 'timeout']), { maxLength: 1 }),
     )
-    .map((parts) => parts.flat());
-  const unhurried = callsWith({ gap: fc.integer({ min: 1, max: 25 }), abortAfter: fc.constant(undefined) });
+    .map((parts) => parts.flat().map(unhurried));
+  const spaced = callsWith({ gap: fc.integer({ min: 1, max: 25 }), abortAfter: fc.constant(undefined) });
+  const races = (ends) =>
+    ends.some((one) => ends.some(({ at, failed }) => at === one.at && failed !== one.failed));
 
   always(
     'behaves joined as its layers do apart',
-    scenarioOf(uncancelled, unhurried),
+    scenarioOf(uncancelled, spaced),
     async (record, scenario, kit) => {
+      fc.pre(!record.passages.some((passages) => races(passages.map(({ end }) => end))));
       expect(story(await simulate(kit, scenario, { joined: false }))).to.deep.equal(story(record));
     },
   );
