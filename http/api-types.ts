@@ -23,9 +23,9 @@ export type PathOf<Api, Method extends string> = string &
   { [Path in keyof Api]: [keyof Api[Path] & Spellings<Method>] extends [never] ? never : Path }[keyof Api];
 
 /** One route's description, with the members of `req` lifted beside the others. */
-export type RouteOf<Api, Method extends string, Path extends keyof Api> = Lifted<
-  Api[Path][keyof Api[Path] & Spellings<Method>]
->;
+export type RouteOf<Api, Method extends string, Path> = Path extends keyof Api
+  ? Lifted<Api[Path][keyof Api[Path] & Spellings<Method>]>
+  : never;
 
 type Lifted<Route> = Route extends { req: infer Parts } ? Parts & Route : Route;
 
@@ -93,7 +93,7 @@ type ArgumentsFor<Route, Path extends string, Reading = unknown> =
 
 interface Reading<As, Checker> {
   /** How a successful response is read. Default `'auto'`: by its Content-Type. */
-  as?: As;
+  as?: As | undefined;
   /** Checks the data, and gives the result. */
   schema?: Checker;
 }
@@ -123,11 +123,13 @@ export type ErrorOf<Route, Otherwise> = [ByStatus<Route>] extends [never]
 type ResultOf<Route, As, Checker> =
   Checker extends Schema<infer Output>
     ? Output
-    : As extends (response: Response) => infer Result
-      ? Awaited<Result>
-      : As extends keyof Readings
-        ? Readings[As]
-        : DataOf<Route>;
+    : ReadAs extends As
+      ? DataOf<Route>
+      : As extends (response: Response) => infer Result
+        ? Awaited<Result>
+        : As extends keyof Readings
+          ? Readings[As]
+          : DataOf<Route>;
 
 interface Readings {
   text: string;
@@ -136,8 +138,8 @@ interface Readings {
 }
 
 export type Verb<Api, Method extends string> = <
-  Path extends PathOf<Api, Method> & keyof Api,
-  As extends ReadAs | undefined = undefined,
+  Path extends PathOf<Api, Method>,
+  As extends ReadAs = ReadAs,
   Checker extends Schema | undefined = undefined,
 >(
   path: Path,
@@ -146,7 +148,7 @@ export type Verb<Api, Method extends string> = <
 
 /** One route as a function. The plain signature comes last, since that is the one that a wrapper sees. */
 export interface Endpoint<Route, Path extends string> {
-  <As extends ReadAs | undefined = undefined, Checker extends Schema | undefined = undefined>(
+  <As extends ReadAs = ReadAs, Checker extends Schema | undefined = undefined>(
     ...options: ArgumentsFor<Route, Path, Reading<As, Checker>>
   ): Promise<ResultOf<Route, As, Checker>>;
   (...options: ArgumentsFor<Route, Path>): Promise<DataOf<Route>>;
@@ -165,8 +167,8 @@ export interface Client<Api = AnyApi, ErrorBody = unknown> {
   /** Sends with any method, and resolves with the response beside the data. */
   readonly request: <
     Method extends MethodOf<Api>,
-    Path extends PathOf<Api, Method> & keyof Api,
-    As extends ReadAs | undefined = undefined,
+    Path extends PathOf<Api, Method>,
+    As extends ReadAs = ReadAs,
     Checker extends Schema | undefined = undefined,
   >(
     method: Method,
@@ -175,13 +177,13 @@ export interface Client<Api = AnyApi, ErrorBody = unknown> {
   ) => Promise<WithResponse<ResultOf<RouteOf<Api, Method, Path>, As, Checker>>>;
 
   /** One route as a function. A decorator around it that cancels a call aborts the request. */
-  readonly endpoint: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method> & keyof Api>(
+  readonly endpoint: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method>>(
     method: Method,
     path: Path,
   ) => Endpoint<RouteOf<Api, Method, Path>, Path>;
 
   /** True if this route answered with a failing status. It gives `data` the type of the route's error body. */
-  readonly isError: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method> & keyof Api>(
+  readonly isError: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method>>(
     error: unknown,
     method: Method,
     path: Path,

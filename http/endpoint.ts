@@ -5,13 +5,13 @@ import { stacks } from '../core/stack.js';
 import { checkOptions, refuse, requestChecks } from './options.js';
 import { buildInit } from './request.js';
 import { readResponse } from './response.js';
-import type { AnyEndpoint, ClientOptions, RequestOptions, WithResponse } from './types.js';
+import type { AnyEndpoint, ClientOptions, RequestOptions } from './types.js';
 import { buildUrl, redact } from './url.js';
 
 /** An endpoint resolves with the data alone, which is what caches and fallbacks expect. The response goes here. */
 export const receipt = Symbol();
 
-export type CallOptions = RequestOptions & { [receipt]?: Partial<WithResponse<unknown>> };
+export type CallOptions = RequestOptions & { [receipt]?: { response?: Response } };
 
 /** Ends the link to a caller's signal once nobody can read the body any more. */
 const unreadBodies = /* @__PURE__ */ new FinalizationRegistry<() => void>((unlink) => unlink());
@@ -25,31 +25,11 @@ export function createEndpoint(
   const owner = `${method} ${redact(path)}`;
 
   async function exchange(given?: CallOptions, cancellation?: Cancellation): Promise<unknown> {
-    const options = { ...shared, ...checkOptions(owner, given, requestChecks) };
-    const {
-      params,
-      query,
-      headers,
-      body,
-      signal,
-      as,
-      schema,
-      maxBytes,
-      fetch: send = fetch,
-      [receipt]: slot,
-      ...rest
-    } = options;
-    const url = buildUrl(owner, `${baseUrl}`, path, params, query);
-    const init = {
-      ...rest,
-      ...buildInit(
-        owner,
-        method,
-        typeof defaults === 'function' ? await defaults() : defaults,
-        headers,
-        body,
-      ),
-    };
+    const options = checkOptions(owner, given, requestChecks, shared);
+    const { signal, fetch: send = fetch } = options;
+    const url = buildUrl(owner, `${baseUrl}`, path, options.params, options.query);
+    const headers = typeof defaults === 'function' ? await defaults() : defaults;
+    const init = buildInit(owner, method, headers, options);
 
     // Given the caller's own signal, fetch would leave a listener on it until the next garbage collection.
     const controller = (signal ?? cancellation) && new AbortController();
@@ -61,8 +41,8 @@ export function createEndpoint(
       if (controller) (init.signal = controller.signal).throwIfAborted();
       const response = await send(url, init);
       const data = await readResponse({ method, url, route: path }, response, options);
-      if (slot) slot.response = response;
-      if (unlink && typeof as === 'function' && response.body) {
+      if (given?.[receipt]) given[receipt].response = response;
+      if (unlink && typeof options.as === 'function' && response.body) {
         // The function may have handed on the stream, which the signal must still be able to end.
         unreadBodies.register(response.body, unlink);
         unlink = undefined;

@@ -42,18 +42,25 @@ export const requestChecks: Checks = {
 };
 
 /** The options that go to `fetch` as they are. */
-const passedOn =
+export const passedOn =
   /^(cache|credentials|dispatcher|integrity|keepalive|mode|priority|redirect|referrer(Policy)?)$/;
 
-/** Returns a copy of `options` without those that are left out. */
-export function checkOptions<Options>(owner: string, options: Options | undefined, checks: Checks): Options {
+/** Checks `options`, and returns a copy of `defaults` with those of them that are not left out. */
+export function checkOptions<Options>(
+  owner: string,
+  options: Options | undefined,
+  checks: Checks,
+  defaults?: object,
+): Options {
   if (!isPlainObject(options ?? {})) refuse(owner, 'options', 'an object');
-  const given = { ...options } as Record<string, unknown>;
-  for (const name in given) {
+  const merged = { ...defaults } as Options;
+  for (const name in options) {
     const check = checks[name];
-    if (isMissing(given[name])) delete given[name];
-    else if (!(check?.[1]?.(given[name]) ?? passedOn.test(name)))
+    const value = options[name];
+    if (isMissing(value)) continue;
+    if (!(check?.[1]?.(value) ?? passedOn.test(name)))
       refuse(owner, name, check?.[0] ?? 'left out (unknown option)');
+    (merged as typeof options)[name] = value;
   }
-  return given as Options;
+  return merged;
 }

@@ -1,6 +1,6 @@
 // The one request builder, with url.ts.
-import { isMissing, kindOf, refuse } from './options.js';
-import type { HeaderSource, Send } from './types.js';
+import { isMissing, kindOf, passedOn, refuse } from './options.js';
+import type { HeaderSource, RequestOptions, Send } from './types.js';
 import { encodeFields, entriesOf } from './url.js';
 
 type Init = Parameters<Send>[1];
@@ -12,44 +12,47 @@ export const isStream = (body: unknown): boolean =>
   kindOf(body) === 'ReadableStream' || Symbol.asyncIterator in Object(body);
 
 /** Lays `source` over `headers`, by name in any letter case. */
-export function mergeHeaders(owner: string, headers: Headers, source: object | undefined): Headers {
-  const entries = entriesOf(source).filter(([, value]) => value !== undefined);
+function mergeHeaders(owner: string, headers: Headers, source: object | undefined): void {
   const seen = new Set<string>();
-  for (const [name, value] of entries) {
+  for (const [name, value] of entriesOf(source)) {
+    if (value === undefined) continue;
     try {
       // `Headers` would drop a line break at either end in silence.
       if (/[\r\n]/.test(value as string)) throw new TypeError();
-      if (seen.size < seen.add(name.toLowerCase()).size) headers.delete(name);
+      // A name that `source` repeats replaces the old value once, and then adds to it.
+      if (!seen.has(name.toLowerCase())) headers.delete(name);
+      seen.add(name.toLowerCase());
       if (value !== null) headers.append(name, value as string);
     } catch {
       // The platform's own error quotes the value.
       refuse(owner, `header ${JSON.stringify(name)}`, 'Latin-1 text with no line break');
     }
   }
-  return headers;
 }
 
 const sentStreams = new WeakSet<object>();
 
-/** The headers and body of one request. */
+/** All of one request but its URL and its signal. */
 export function buildInit(
   owner: string,
   method: string,
   defaults: HeaderSource | undefined,
-  own: HeaderSource | undefined,
-  body: unknown,
+  options: RequestOptions,
 ): Init {
+  let { body } = options;
   const kind = kindOf(body);
-  const headers = mergeHeaders(owner, new Headers(), defaults);
+  const headers = new Headers();
+  mergeHeaders(owner, headers, defaults);
   // A default type is not for a body that has its own, or for no body.
   const typed =
     /^(FormData|URLSearchParams)$/.test(kind) || (/^(Blob|File)$/.test(kind) && (body as Blob).type);
   if (typed || isMissing(body)) headers.delete(contentType);
-  mergeHeaders(owner, headers, own);
+  mergeHeaders(owner, headers, options.headers);
   // Only fetch knows the boundary.
   if (kind === 'FormData') headers.delete(contentType);
 
-  const init: Init & { duplex?: 'half' } = { method, headers };
+  const init: Init & Record<string, unknown> = { method, headers };
+  for (const name in options) if (passedOn.test(name)) init[name] = options[name as keyof RequestOptions];
   if (isMissing(body)) return init;
 
   let type = headers.get(contentType);

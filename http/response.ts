@@ -21,7 +21,7 @@ export function httpError(asked: Asked, response: Response, fault = '', data?: u
 async function readBytes(response: Response, maxBytes: number): Promise<Uint8Array<ArrayBuffer> | undefined> {
   // Some runtimes, and some stand-ins for fetch, have no streams.
   const reader = (response.body?.getReader ? response.body : (await response.blob()).stream()).getReader();
-  const chunks: Uint8Array[] = [];
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
   let size = 0;
   for (let chunk; (chunk = (await reader.read()).value);) {
     size += chunk.length;
@@ -29,6 +29,7 @@ async function readBytes(response: Response, maxBytes: number): Promise<Uint8Arr
     chunks.push(chunk);
   }
 
+  if (chunks.length === 1) return chunks[0];
   const bytes = new Uint8Array(size);
   for (const chunk of chunks.reverse()) bytes.set(chunk, (size -= chunk.length));
   return bytes;
@@ -80,12 +81,12 @@ export async function readResponse(
       try {
         const text = (data = decode(bytes, type, ok));
         if (format === 'json') data = text.trim() ? JSON.parse(text) : undefined;
-      } catch {
-        const expected = data ? 'JSON' : 'text in its charset';
+      } catch (cause) {
+        const expected = data ? 'JSON' : 'UTF-8 or a charset that it names';
         const text = (data = decode(bytes, type, false));
         if (ok)
           throw httpError(
-            asked,
+            { ...asked, cause },
             response,
             `, but not with ${expected}: ${JSON.stringify(text.slice(0, 100))}`,
             text,
@@ -99,7 +100,7 @@ export async function readResponse(
   const verdict = await schema['~standard'].validate(data);
   if (!verdict.issues) return verdict.value;
   const [issue] = verdict.issues;
-  const where = issue?.path?.map((step) => String((step as { key?: PropertyKey }).key ?? step)).join('.');
+  const where = issue?.path?.map((step) => (typeof step === 'object' ? step.key : step).toString()).join('.');
   throw httpError(
     { ...asked, cause: verdict.issues },
     response,

@@ -71,13 +71,13 @@ type Handlers<Route, Path extends string, Incoming, Outgoing> = [
 ];
 
 export type TypedRoutes<Api, Incoming = RouterRequest, Outgoing = RouterResponse> = {
-  readonly [Verb in (typeof verbs)[number]]: <Path extends PathOf<Api, Verb> & keyof Api>(
+  readonly [Verb in (typeof verbs)[number]]: <Path extends PathOf<Api, Verb>>(
     path: Path,
     ...handlers: Handlers<RouteOf<Api, Verb, Path>, Path, Incoming, Outgoing>
   ) => void;
 } & {
   /** Adds a route with any method that the router knows. */
-  readonly route: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method> & keyof Api>(
+  readonly route: <Method extends MethodOf<Api>, Path extends PathOf<Api, Method>>(
     method: Method,
     path: Path,
     ...handlers: Handlers<RouteOf<Api, Method, Path>, Path, Incoming, Outgoing>

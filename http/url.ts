@@ -26,8 +26,7 @@ const simplify = (value: unknown): unknown =>
 export function encodeFields(owner: string, fields: object | undefined): URLSearchParams {
   const encoded = new URLSearchParams();
   for (const [name, given] of entriesOf(fields)) {
-    const values = simplify(given);
-    for (const value of Array.isArray(values) ? values : [values]) {
+    for (const value of ([] as unknown[]).concat(simplify(given))) {
       if (Object(value) === value) refuse(owner, `field ${name}`, 'a simple value or a list');
       if (value !== undefined) encoded.append(name, (value ?? '') as string);
     }
@@ -67,8 +66,8 @@ export function originOf(url: string): string | undefined {
   }
 }
 
-/** A fragment is never sent, so it is dropped. */
-const splitQuery = (url: string) => url.split('#')[0]!.split(/\?(.*)/s) as [start: string, query?: string];
+/** What comes before the query, and the query. A fragment is never sent, so it is dropped. */
+const urlParts = /([^?#]*)\??([^#]*)/;
 
 export function buildUrl(
   owner: string,
@@ -77,12 +76,16 @@ export function buildUrl(
   params?: object,
   query?: object,
 ): string {
-  let [url, routeQuery] = splitQuery(expand(owner, route, params));
-  const [root, baseQuery] = splitQuery(base);
+  const [, path, routeQuery] = urlParts.exec(expand(owner, route, params))!;
+  const [, root, baseQuery] = urlParts.exec(base)!;
 
+  let url = path!;
   if (base) {
-    if (!/^(\w+:)?\/\//.test(url)) url = url ? `${root.replace(/\/+$/, '')}/${url.replace(/^\//, '')}` : root;
-    if (originOf(url) !== originOf(base)) refuse(owner, 'the route', 'on the origin of baseUrl');
+    const prefix = root!.replace(/\/*$/, '/');
+    if (!/^(\w+:)?\/\//.test(url)) url = url ? prefix + url.replace(/^\//, '') : root!;
+    // Parsing is slow, and nothing after a prefix can change the origin, unless the prefix is a lone slash.
+    if ((prefix === '/' || !url.startsWith(prefix)) && originOf(url) !== originOf(base))
+      refuse(owner, 'the route', 'on the origin of baseUrl');
   }
   const search = [baseQuery, routeQuery, query && `${encodeFields(owner, query)}`].filter(Boolean).join('&');
   return search ? `${url}?${search}` : url;

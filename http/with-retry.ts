@@ -49,7 +49,7 @@ const isDeliberate = (error: unknown): boolean =>
 /** Each attempt gets a `Request` whose body is unread. */
 function renew(args: FetchArguments): FetchArguments {
   const [input, init] = args;
-  return requestIn(input)?.bodyUsed ? [new Request(input, { body: init?.body ?? null }), init] : args;
+  return requestIn(input)?.bodyUsed ? [new Request(input, init), init] : args;
 }
 
 function layer(args: unknown[]): Layer {
@@ -63,7 +63,7 @@ function layer(args: unknown[]): Layer {
   });
   const settings = { retryCount: 3, retryDelay: exponentialBackoff(), ...options };
   const {
-    retryCount = 3,
+    retryCount,
     retryDelay,
     retryOn = [408, 429, 500, 502, 503, 504],
     methods = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE', 'TRACE', 'QUERY'],

@@ -73,7 +73,7 @@ describe('http: reading a response', () => {
 
     it('refuses bytes that are not of their charset, rather than guess', async () => {
       const error = await rejection(read(Buffer.from(text, 'latin1'), json));
-      expect(error.message).to.include('not with text in its charset');
+      expect(error.message).to.include('not with UTF-8 or a charset that it names');
     });
   });
 
@@ -208,6 +208,12 @@ describe('http: reading a response', () => {
       expect((await rejection(read('', json, { schema }, 204))).message).to.include(
         'the body fails the schema',
       );
+    });
+
+    it('takes any Standard Schema, whose paths may hold objects', async () => {
+      const validate = () => ({ issues: [{ message: 'too few', path: [{ key: 'items' }, 0] }] });
+      const error = await rejection(read('{}', json, { schema: { '~standard': { validate } } }));
+      expect(error.message).to.include('items.0 fails the schema: too few');
     });
 
     it('leaves a 304 and a failure alone', async () => {

@@ -3,6 +3,7 @@ import { EventEmitter, getEventListeners, once } from 'node:events';
 import { createServer } from 'node:http';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import express from 'express';
 import { delay } from '../support/harness.js';
 
 /** A handler that sends one fixed reply. */
@@ -69,7 +70,20 @@ export function useServer() {
   return server;
 }
 
-export function stop(listener) {
+/** Starts a real Express application for each test, with an empty router. */
+export function useExpress() {
+  const site = { url: '', router: undefined };
+  let listener;
+  beforeEach(async () => {
+    site.router = express.Router();
+    await once((listener = express().use(site.router).listen(0, '127.0.0.1')), 'listening');
+    site.url = `http://127.0.0.1:${listener.address().port}`;
+  });
+  afterEach(() => stop(listener));
+  return site;
+}
+
+function stop(listener) {
   return new Promise((resolve) => listener.close(resolve).closeAllConnections());
 }
 
