@@ -102,9 +102,13 @@ describe('a million distinct keys', () => {
       format: 'esm',
       write: false,
     });
-    const running = promisify(execFile)(process.execPath, ['--expose-gc', '--input-type=module'], {
-      timeout: 170_000,
-    });
+    const flags = [
+      '--expose-gc',
+      '--min-semi-space-size=64',
+      '--max-semi-space-size=64',
+      '--input-type=module',
+    ];
+    const running = promisify(execFile)(process.execPath, flags, { timeout: 170_000 });
     running.child.stdin.end(outputFiles[0].text);
     const { calls, grown, control } = JSON.parse((await running).stdout);
     expect(calls).to.equal(1_000_000);

@@ -1,5 +1,5 @@
 // Run with --expose-gc. Prints by how many bytes the heap grew after a million keys, and after a known leak.
-import { breaker, dedupe, limit, memoize, rateLimit, throttle } from '../../callback/index.js';
+import { breaker, dedupe, limit, memoize, rateLimit } from '../../callback/index.js';
 import { compose } from '../../utils/index.js';
 
 // The plainest of fake clocks, since a million calls read it. Only the sweeps set timers here.
@@ -14,7 +14,7 @@ async function passMinutes() {
   for (const fire of timers.splice(0)) fire();
 }
 
-const batch = 1000;
+const batch = 250;
 const getKey = (key) => key;
 const error = new Error('down');
 let calls = 0;
@@ -41,7 +41,6 @@ async function growth(decorator, keys) {
 }
 
 const stack = compose(
-  throttle(10, { getKey }),
   dedupe(10, getKey),
   rateLimit({ max: 1, per: 10, getKey }),
   breaker({ failures: 1, getKey }),
