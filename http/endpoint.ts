@@ -6,7 +6,7 @@ import { checkOptions, refuse, requestChecks } from './options.js';
 import { buildInit } from './request.js';
 import { readResponse } from './response.js';
 import type { AnyEndpoint, ClientOptions, RequestOptions } from './types.js';
-import { buildUrl, redact } from './url.js';
+import { redact, urlBuilder } from './url.js';
 
 /** An endpoint resolves with the data alone, which is what caches and fallbacks expect. The response goes here. */
 export const receipt = Symbol();
@@ -23,11 +23,12 @@ export function createEndpoint(
   path: string,
 ): AnyEndpoint {
   const owner = `${method} ${redact(path)}`;
+  const buildUrl = urlBuilder(owner, `${baseUrl}`, path);
 
   async function exchange(given?: CallOptions, cancellation?: Cancellation): Promise<unknown> {
     const options = checkOptions(owner, given, requestChecks, shared);
     const { signal, fetch: send = fetch } = options;
-    const url = buildUrl(owner, `${baseUrl}`, path, options.params, options.query);
+    const url = buildUrl(options.params, options.query);
     const headers = typeof defaults === 'function' ? await defaults() : defaults;
     const init = buildInit(owner, method, headers, options);
 
@@ -83,8 +84,9 @@ export function createEndpoint(
     new Promise((resolve, reject) => {
       const signal = options?.signal;
       signal?.throwIfAborted();
-      const unlink = signal && watch(signal, () => reject(signal.reason));
-      decorated(options).then(resolve, reject).finally(unlink);
+      void decorated(options)
+        .then(resolve, reject)
+        .finally(signal && watch(signal, () => reject(signal.reason)));
     });
   stacks.set(abortable, stacks.get(decorated)!);
   return Object.defineProperty(abortable, 'name', { value: owner });

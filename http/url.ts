@@ -37,24 +37,22 @@ export function encodeFields(owner: string, fields: object | undefined): URLSear
 /** Nothing, a lone slash, or what a URL parser would take as a step up or sideways. */
 const leavesSegment = /^\/?$|(^|\/)(\.|%2e){1,2}($|[/?#])|[\\\t\n\r]/i;
 
-function expand(owner: string, route: string, params: object | undefined): string {
+/** Fills a route, given as `parts` that are text and an expression in turn. */
+function expand(owner: string, parts: string[], params: object | undefined): string {
   const values = Object.create(null) as Record<string, unknown>;
   for (const [name, value] of entriesOf(params)) values[name] = simplify(value);
 
-  return route
-    .replace(colonParameter, '{$1}')
-    .split(/({.+?})/)
-    .reduce((url, part, index) => {
-      if (index % 2 === 0) return url + part;
-      const text = parseTemplate(part).expand(values as Parameters<Template['expand']>[0]);
-      const name = part.slice(1, -1);
-      // These operators make an expression optional, as RFC 6570 has it.
-      if (!text && /^[/.;?&#]/.test(name)) return url;
-      const inQuery = url.includes('?');
-      if (inQuery ? !text && isMissing(values[name]) : leavesSegment.test(text))
-        refuse(owner, `parameter ${name}`, 'given, and not empty, . or ..');
-      return url + text.replace(/^[?&]/, inQuery ? '&' : '?');
-    });
+  return parts.reduce((url, part, index) => {
+    if (index % 2 === 0) return url + part;
+    const text = parseTemplate(part).expand(values as Parameters<Template['expand']>[0]);
+    const name = part.slice(1, -1);
+    // These operators make an expression optional, as RFC 6570 has it.
+    if (!text && /^[/.;?&#]/.test(name)) return url;
+    const inQuery = url.includes('?');
+    if (inQuery ? !text && isMissing(values[name]) : leavesSegment.test(text))
+      refuse(owner, `parameter ${name}`, 'given, and not empty, . or ..');
+    return url + text.replace(/^[?&]/, inQuery ? '&' : '?');
+  });
 }
 
 /** A relative URL is the page's. Where there is no page, any one origin will do for comparing. */
@@ -69,24 +67,28 @@ export function originOf(url: string): string | undefined {
 /** What comes before the query, and the query. A fragment is never sent, so it is dropped. */
 const urlParts = /([^?#]*)\??([^#]*)/;
 
-export function buildUrl(
+/** Does once what is the same for every request of a route, and returns the function that does the rest. */
+export function urlBuilder(
   owner: string,
   base: string,
   route: string,
-  params?: object,
-  query?: object,
-): string {
-  const [, path, routeQuery] = urlParts.exec(expand(owner, route, params))!;
+): (params?: object, query?: object) => string {
+  const parts = route.replace(colonParameter, '{$1}').split(/({.+?})/);
   const [, root, baseQuery] = urlParts.exec(base)!;
+  const prefix = root!.replace(/\/*$/, '/');
 
-  let url = path!;
-  if (base) {
-    const prefix = root!.replace(/\/*$/, '/');
-    if (!/^(\w+:)?\/\//.test(url)) url = url ? prefix + url.replace(/^\//, '') : root!;
-    // Parsing is slow, and nothing after a prefix can change the origin, unless the prefix is a lone slash.
-    if ((prefix === '/' || !url.startsWith(prefix)) && originOf(url) !== originOf(base))
-      refuse(owner, 'the route', 'on the origin of baseUrl');
-  }
-  const search = [baseQuery, routeQuery, query && `${encodeFields(owner, query)}`].filter(Boolean).join('&');
-  return search ? `${url}?${search}` : url;
+  return (params, query) => {
+    const [, path, routeQuery] = urlParts.exec(expand(owner, parts, params))!;
+    let url = path!;
+    if (base) {
+      if (!/^(\w+:)?\/\//.test(url)) url = url ? prefix + url.replace(/^\//, '') : root!;
+      // Parsing is slow, and nothing after a prefix can change the origin, unless the prefix is a lone slash.
+      if ((prefix === '/' || !url.startsWith(prefix)) && originOf(url) !== originOf(base))
+        refuse(owner, 'the route', 'on the origin of baseUrl');
+    }
+    const search = [baseQuery, routeQuery, query && encodeFields(owner, query).toString()]
+      .filter(Boolean)
+      .join('&');
+    return search ? `${url}?${search}` : url;
+  };
 }
