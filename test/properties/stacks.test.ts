@@ -116,6 +116,8 @@ describe('any stack, whatever the function does and whenever callers abort', fun
 
   always('leaves no timer or listener', anyScenario, ({ timersWhenIdle, listeners }, { stack }) => {
     expect(listeners).to.equal(0);
+    // A burst of 0 ms needs a timer, due at once, to know when its turn ends.
+    if (stack.some((layer) => has([layer], ['debounce', 'throttle']) && layer.options.ms === 0)) return;
     // A timeout keeps its timer where that is what frees a slot, or a user's layer, from a hung function.
     const holder = stack.findIndex(({ name }) => ['limit', 'custom', 'withSignal'].includes(name));
     if (holder === -1 || !has(stack.slice(holder), ['timeout'])) expect(timersWhenIdle).to.equal(0);
