@@ -1,6 +1,6 @@
 import type { Cancellation } from './cancellation.js';
 import { failure, type Outcome } from './outcome.js';
-import { Trace, type Report } from './trace.js';
+import { openReport, startTrace, type Report, type Trace } from './trace.js';
 import type { Logger, UserFunction } from './types.js';
 
 /** One call on its way inward. A layer that changes it hands on a copy. */
@@ -27,24 +27,26 @@ export class Call {
     return !!this.cancellation?.cancelled;
   }
 
-  /** A copy with other arguments. */
-  withArguments(args: unknown[]): Call {
-    return new Call(this.self, args, this.trace, this.cancellation, this.observer);
+  /** A copy that `cancellation` governs. */
+  under(cancellation: Cancellation | undefined, args = this.args): Call {
+    return new Call(this.self, args, this.trace, cancellation, this.observer);
   }
 
-  /** A copy that `cancellation` governs. */
-  under(cancellation: Cancellation | undefined): Call {
-    return new Call(this.self, this.args, this.trace, cancellation, this.observer);
+  /** A copy with other arguments. */
+  withArguments(args: unknown[]): Call {
+    return this.under(this.cancellation, args);
   }
 
   /** Calls a user's function, such as `getKey`, with this call's arguments and `this`. It may throw. */
   apply(fn: UserFunction): unknown {
-    return Reflect.apply(fn, this.self, this.args);
+    const { self, args } = this;
+    // The engine inlines this call only when it can see the array.
+    return args.length === 1 ? Reflect.apply(fn, self, [args[0]]) : Reflect.apply(fn, self, args);
   }
 
   /** Where a layer's events go, if anywhere. `report?.(type, { ... })` allocates nothing when they go nowhere. */
   reporter(logger: Logger | undefined): Report | undefined {
-    return logger ? (this.trace ??= new Trace('')).open(logger, this) : this.observer;
+    return logger ? openReport(logger, this, (this.trace ??= startTrace(''))) : this.observer;
   }
 
   /** A failure that starts here. */

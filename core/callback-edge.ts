@@ -17,7 +17,11 @@ export function fromCallbackFunction(fn: UserFunction): Handler {
     const callback: Callback = (error, ...values) =>
       answer(error ? failure(error, values) : success(values[0], values.length === 1 ? undefined : values));
     try {
-      const returned: unknown = Reflect.apply(fn, call.self, [...call.args, callback]);
+      const { self, args } = call;
+      const returned: unknown =
+        args.length === 1
+          ? Reflect.apply(fn, self, [args[0], callback])
+          : Reflect.apply(fn, self, [...args, callback]);
       // This is how an `async` function that takes a callback throws.
       if (returned instanceof Promise) returned.catch((error: unknown) => answer(failure(error)));
     } catch (error) {

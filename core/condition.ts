@@ -11,7 +11,7 @@ export const namesErrors = (value: unknown): value is ErrorClass | readonly Erro
   [value].flat().every(isErrorClass);
 
 export const aCondition: Check = [
-  'an error class, a list of them or a function',
+  'error classes or a function',
   (value) => isFunction(value) || namesErrors(value),
 ];
 

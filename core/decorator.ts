@@ -1,5 +1,6 @@
 import type { Layer } from './layer.js';
-import { addLayer, expose, registry, stackOf, type Flavour } from './stack.js';
+import { shared } from './shared.js';
+import { addLayer, expose, stackOf, type Flavour } from './stack.js';
 import type { UserFunction } from './types.js';
 
 /** What stands behind a decorator that the toolkit returned. A flavour is absent where a foreign function decides it. */
@@ -9,7 +10,7 @@ export interface Decoration {
   apply(fn: UserFunction, isMethod: boolean): UserFunction;
 }
 
-export const decorations = /* @__PURE__ */ registry<Decoration>('decorations');
+export const decorations = /* @__PURE__ */ shared('decorations', new WeakMap<object, Decoration>());
 
 /** Makes a decorator for functions, for standard methods and for `experimentalDecorators` methods. */
 export function toDecorator<Decorator>(decoration: Decoration): Decorator {
@@ -36,6 +37,6 @@ export function decorate<Decorator>(flavour: Flavour, layer: Layer): Decorator {
     takes: flavour.name,
     gives: flavour.name,
     apply: (fn, isMethod) =>
-      expose(addLayer(stackOf(layer.name, flavour, fn), layer, isMethod), fn.name, fn.length),
+      expose(flavour, addLayer(stackOf(layer.name, flavour, fn), layer, isMethod), fn.name, fn.length),
   });
 }

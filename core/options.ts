@@ -3,8 +3,8 @@ export type Check = readonly [expected: string, accepts: (value: unknown) => boo
 
 export const isFunction = (value: unknown): boolean => typeof value === 'function';
 export const isDuration = (value: unknown): value is number => typeof value === 'number' && value >= 0;
-export const isWhole = (value: unknown): value is number => isDuration(value) && Math.floor(value) === value;
-export const isCount = (value: unknown): value is number => isWhole(value) && value > 0;
+/** `Infinity` counts too: its remainder is NaN. */
+export const isCount = (value: unknown): value is number => isDuration(value) && value > 0 && !(value % 1);
 
 export const aFunction: Check = ['a function', isFunction];
 export const aBoolean: Check = ['true or false', (value) => typeof value === 'boolean'];
@@ -14,7 +14,7 @@ export const aPeriod: Check = [
   (value) => isDuration(value) && value > 0 && value < Infinity,
 ];
 export const aboveZero: Check = ['a number above 0', (value) => isDuration(value) && value > 0];
-export const aWholeNumber: Check = ['a whole number, 0 or more', isWhole];
+export const aWholeNumber: Check = ['a whole number, 0 or more', (value) => value === 0 || isCount(value)];
 export const aCount: Check = ['a whole number, 1 or more', isCount];
 export const anInterval: Check = [
   'milliseconds or a function',

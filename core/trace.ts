@@ -1,4 +1,5 @@
 import type { Call } from './call.js';
+import { shared } from './shared.js';
 import { now } from './time.js';
 import type { EventHandler, Logger } from './types.js';
 
@@ -16,28 +17,27 @@ export function quietly(action: () => unknown): unknown {
   }
 }
 
-let lastId = 0;
-
 /** What loggers are told of one call, shared by all its attempts. */
-export class Trace {
-  attempt = 1;
+export interface Trace {
+  readonly id: number;
+  readonly name: string;
+  readonly startedAt: number;
+  attempt: number;
   error: unknown;
-  readonly #id = ++lastId;
-  readonly #startedAt = now();
-  readonly #name: string;
+}
 
-  constructor(name: string) {
-    this.#name = name;
-  }
+const calls = /* @__PURE__ */ shared('calls', { id: 0 });
 
-  open(logger: Logger, call: Call): Report {
-    const handler = quietly(() => call.apply(logger)) as EventHandler;
-    return (type, details) => {
-      const { attempt, error } = this;
-      const elapsed = now() - this.#startedAt;
-      quietly(() =>
-        handler(type, details, Object.freeze({ id: this.#id, name: this.#name, attempt, elapsed, error })),
-      );
-    };
-  }
+export function startTrace(name: string): Trace {
+  return { id: ++calls.id, name, attempt: 1, error: undefined, startedAt: now() };
+}
+
+export function openReport(logger: Logger, call: Call, trace: Trace): Report {
+  const handler = quietly(() => call.apply(logger)) as EventHandler;
+  return (type, details) => {
+    const { id, name, attempt, error, startedAt } = trace;
+    quietly(() =>
+      handler(type, details, Object.freeze({ id, name, attempt, error, elapsed: now() - startedAt })),
+    );
+  };
 }

@@ -145,7 +145,7 @@ export function route(method: string, ...[path, ...rest]: RouteArguments): Route
       // The method's body never runs, and neither would a decorator between it and this one.
       if (stackOf(owner, promiseFlavour, fn).layers.length > 0)
         refuse(owner, 'other decorators', 'written above this one');
-      return expose({ flavour: promiseFlavour, handler, layers: [] }, fn.name, fn.length);
+      return expose(promiseFlavour, { handler, layers: [] }, fn.name, fn.length);
     },
   });
 }

@@ -65,7 +65,7 @@ export function createEndpoint(
   });
   stacks.set(endpoint, {
     // The edges come with whoever decorates it, so a client alone bundles no kernel.
-    flavour: { name: 'promise' },
+    flavour: 'promise',
     layers: [],
     handler(call, done) {
       const options = call.args[0] as CallOptions | undefined;

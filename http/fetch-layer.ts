@@ -6,7 +6,8 @@ import { checked, isFunction } from '../core/options.js';
 import { success, type Outcome } from '../core/outcome.js';
 import { promiseFlavour } from '../core/promise-edge.js';
 import { watch } from '../core/signals.js';
-import { addLayer, expose, registry, stackOf } from '../core/stack.js';
+import { shared } from '../core/shared.js';
+import { addLayer, expose, stackOf } from '../core/stack.js';
 import type { Flavoured } from '../core/types.js';
 import { aSignal, runUntil } from '../layers/abort-on.js';
 import { requestIn, signalOf, type FetchArguments } from './fetch-arguments.js';
@@ -18,7 +19,7 @@ export interface FetchDecorator extends Flavoured<'promise', never> {
   (fetch: Fetch): Fetch;
 }
 
-const fetchLayers = /* @__PURE__ */ registry<true>('fetch-layers');
+const fetchLayers = /* @__PURE__ */ shared('fetch-layers', new WeakMap<object, true>());
 
 export const argumentsOf = (call: Call): FetchArguments => call.args as FetchArguments;
 
@@ -116,7 +117,7 @@ export function decorateFetch(
         wrap: (next) => abortable(name, wrap(joined ? next : aborting(next, stack.layers.length > 0))),
       };
       fetchLayers.set(layer, true);
-      return expose(addLayer(stack, layer, isMethod), fn.name, fn.length);
+      return expose(promiseFlavour, addLayer(stack, layer, isMethod), fn.name, fn.length);
     },
   });
   return direct ? decorator(args[0] as Fetch) : decorator;

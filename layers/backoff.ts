@@ -23,8 +23,5 @@ export function exponentialBackoff(
   share = (): number => Math.random(),
 ): Backoff {
   // The power overflows after a thousand failures, and 0 times Infinity is NaN.
-  return capped(
-    max,
-    (failures) => share() * Math.min(max, Number.MAX_VALUE, initial && initial * factor ** (failures - 1)),
-  );
+  return capped(max, (failures) => share() * Math.min(max, initial * factor ** (failures - 1)) || 0);
 }

@@ -22,11 +22,7 @@ function bridge(
     wrap: (next) => (call, done) => next(call, (outcome) => done(convert(outcome))),
   };
   const stack = addLayer(stackOf(name, from, fn), layer);
-  return expose(
-    { ...stack, flavour: to },
-    fn.name,
-    Math.max(0, fn.length + (to === callbackFlavour ? 1 : -1)),
-  );
+  return expose(to, stack, fn.name, Math.max(0, fn.length + (to === callbackFlavour ? 1 : -1)));
 }
 
 export function toCallbackFunction(fn: UserFunction): UserFunction {

@@ -20,26 +20,27 @@ export type LimitArguments =
   | [max: Max, ...OrOptions<[getKey?: GetKey | undefined, logger?: Logger | undefined], LimitOptions>]
   | [options: LimitOptions & { max: Max }];
 
-/** Runs a call in its slot. One whose lease is lost is cancelled and answered at once, since the slot is gone. */
+/** Runs a call in its slot, which it keeps until the function has really ended. */
 function hold(next: Handler, call: Call, done: Done, permit: Permit): void {
   if (call.cancellation) call.cancellation.awaited = true;
-  if (permit.onLost) {
-    const cancellation = new Cancellation(call.cancellation);
-    const [outer, answerCaller] = [call, done];
-    call = call.under(cancellation);
-    done = bookmark<Outcome>((outcome) => {
-      cancellation.close();
-      answerCaller(outer.record(outcome));
-    });
-    permit.onLost((reason) => {
-      done(failure(reason));
-      cancellation.cancel(reason);
-    });
-  }
   next(call, (outcome) => {
     permit.release();
     done(outcome);
   });
+}
+
+/** A call whose lease is lost is cancelled and answered at once, since the slot is gone. */
+function holdLease(next: Handler, call: Call, done: Done, permit: Permit): void {
+  const cancellation = new Cancellation(call.cancellation);
+  const answer = bookmark<Outcome>((outcome) => {
+    cancellation.close();
+    done(call.record(outcome));
+  });
+  permit.onLost!((reason) => {
+    answer(failure(reason));
+    cancellation.cancel(reason);
+  });
+  hold(next, call.under(cancellation), answer, permit);
 }
 
 export function limitLayer(args: LimitArguments): Layer {
@@ -68,7 +69,8 @@ export function limitLayer(args: LimitArguments): Layer {
         'limit',
         typeof max === 'number' ? new Semaphore(max) : max,
         settings,
-        (call, done, permit) => hold(next, call, done, permit),
+        (call, done, permit) =>
+          permit.onLost ? holdLease(next, call, done, permit) : hold(next, call, done, permit),
       ),
   };
 }

@@ -9,9 +9,9 @@ export function boundTo(self: object, method: UserFunction): UserFunction {
   const stack = stacks.get(method);
   if (!stack) return Object.defineProperty(method.bind(self), 'name', { value: method.name });
   return expose(
+    stack.flavour === 'promise' ? promiseFlavour : callbackFlavour,
     {
-      ...stack,
-      flavour: stack.flavour.name === 'promise' ? promiseFlavour : callbackFlavour,
+      layers: stack.layers,
       handler: (call, done) =>
         stack.handler(new Call(self, call.args, call.trace, call.cancellation, call.observer), done),
     },

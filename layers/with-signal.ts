@@ -24,6 +24,7 @@ const layer: Layer = {
 /** Not a plain decorator: callers do not pass the signal, so the function gets shorter by one parameter. */
 export function provideSignal<Decorated>(flavour: Flavour, fn: UserFunction): Decorated {
   return expose(
+    flavour,
     addLayer(stackOf(layer.name, flavour, fn), layer),
     fn.name,
     Math.max(0, fn.length - 1),

@@ -14,6 +14,8 @@ interface Lane extends Permit {
 export class Semaphore implements Gate<'semaphore'> {
   readonly kind = 'semaphore';
   readonly #lanes = new Map<Key, Lane>();
+  /** It is never forgotten, and is found without a look-up. */
+  readonly #defaultLane = this.#open(defaultKey);
   #max = 0;
   #running = 0;
   #queued = 0;
@@ -72,7 +74,7 @@ export class Semaphore implements Gate<'semaphore'> {
   }
 
   #lane(key: Key): Lane {
-    return this.#lanes.get(key) ?? this.#open(key);
+    return key === defaultKey ? this.#defaultLane : (this.#lanes.get(key) ?? this.#open(key));
   }
 
   #open(key: Key): Lane {

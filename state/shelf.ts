@@ -1,7 +1,7 @@
 // A shelf is a store as the layers see it: the protocol, plus synchronous hits, purge fences and load locks.
 import type { Key } from '../core/keys.js';
 import type { Outcome } from '../core/outcome.js';
-import { registry } from '../core/stack.js';
+import { shared } from '../core/shared.js';
 
 export type Eventually<Value> = Value | Promise<Value>;
 
@@ -81,7 +81,7 @@ export interface Shelf {
 }
 
 /** By identity, so that a user's wrapper which copied a store's methods is never skipped. */
-export const shelves = /* @__PURE__ */ registry<Shelf>('shelves');
+export const shelves = /* @__PURE__ */ shared('shelves', new WeakMap<object, Shelf>());
 
 export const forever: Life = { freshUntil: Infinity, keptUntil: Infinity };
 

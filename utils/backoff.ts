@@ -49,7 +49,12 @@ export function exponential(options?: ExponentialOptions): Backoff {
       random: aFunction,
     });
   if (jitter !== 'decorrelated')
-    return exponentialBackoff(initial, factor, max, jitter === 'none' ? unjittered : random);
+    return exponentialBackoff(
+      initial,
+      factor,
+      Math.min(max, Number.MAX_VALUE),
+      jitter === 'none' ? unjittered : random,
+    );
 
   // Many calls share one backoff, so it cannot remember a wait: it draws the whole walk anew, which has the same
   // distribution. After 64 steps the walk has long forgotten its start.

@@ -53,7 +53,7 @@ export function explain(fn: UserFunction): Explanation {
   // Copies, since the layers go on reading their settings.
   const layers = (stack?.layers ?? []).map(({ name, settings }) => ({ name, settings: { ...settings } }));
   return Object.defineProperties(
-    { name: fn.name, flavour: stack?.flavour.name, layers, warnings: warningsFor(layers) },
+    { name: fn.name, flavour: stack?.flavour, layers, warnings: warningsFor(layers) },
     { toString: { value: print }, [Symbol.for('nodejs.util.inspect.custom')]: { value: print } },
   );
 }

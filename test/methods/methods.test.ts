@@ -71,7 +71,7 @@ for (const [kind, options] of Object.entries({ standard: [], experimental: ['--e
     });
 
     it('refuse a getter', () => {
-      expect(decorateGetter).to.throw(TypeError, /retry: .*a function or a method/);
+      expect(decorateGetter).to.throw(TypeError, /retry: its target must be a function/);
     });
   });
 }
