@@ -7,7 +7,7 @@ const compiler = fileURLToPath(new URL('../../node_modules/typescript/bin/tsc', 
 export function compile(...args) {
   return new Promise((resolve) => {
     execFile(process.execPath, [compiler, ...args], (error, stdout) =>
-      resolve(error ? stdout || String(error) : stdout),
+      resolve(error ? stdout || error.message : stdout),
     );
   });
 }
