@@ -32,13 +32,10 @@ export type Composable<Items extends readonly unknown[]> =
       : unknown
     : unknown;
 
-type Stacked<Flavour, Extra> = Flavour extends 'promise'
-  ? [Extra] extends [never]
-    ? PromiseDecorator
-    : WideningPromiseDecorator<Extra>
-  : [Extra] extends [never]
-    ? CallbackDecorator
-    : WideningCallbackDecorator<Extra>;
+/** It asks whether an item widens, not whether `Extra` is `never`, which a generic function could not decide. */
+type Stacked<Item> = [Extract<Mark<Item>, { widens: true }>] extends [never]
+  ? { promise: PromiseDecorator; callback: CallbackDecorator }
+  : { promise: WideningPromiseDecorator<ExtraOf<Item>>; callback: WideningCallbackDecorator<ExtraOf<Item>> };
 
 /** What the outermost foreign function gives, and what the innermost takes. */
 type OutputOf<Items> = Items extends readonly [infer First, ...infer Others]
@@ -67,5 +64,5 @@ export type Composed<Items extends readonly unknown[]> = [Changing<Foreign<Items
     ? [Foreign<Items[number]>] extends [never]
       ? <Value>(value: Value) => Value
       : Foreign<Items[number]>
-    : Stacked<FlavourOf<Items[number]>, ExtraOf<Items[number]>>
+    : Stacked<Items[number]>[FlavourOf<Items[number]> & ('callback' | 'promise')]
   : (value: InputOf<Items>) => OutputOf<Items>;

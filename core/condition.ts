@@ -1,4 +1,4 @@
-import { isFunction, type Check } from './options.js';
+import { checked, hasMethod, isFunction, type Check } from './options.js';
 import type { Outcome } from './outcome.js';
 import type { Condition, ErrorClass } from './types.js';
 
@@ -15,10 +15,14 @@ export const aCondition: Check = [
   (value) => isFunction(value) || namesErrors(value),
 ];
 
+/** An `async` test, or a logger one place too early, would otherwise match every outcome. */
+const aVerdict: Check = ['true or false', (value) => !isFunction(value) && !hasMethod(value, 'then')];
+
 /** Turns the option `on` into a test of outcomes. The test throws what the user's function throws. */
 export function matcher(on: Condition | undefined): (outcome: Outcome) => boolean {
   if (!on) return (outcome) => outcome.failed;
-  if (!namesErrors(on)) return (outcome) => !!on(outcome.error, outcome.value);
+  if (!namesErrors(on))
+    return (outcome) => !!checked('on', 'the result', aVerdict, on(outcome.error, outcome.value));
   const classes = [on].flat();
   return (outcome) => classes.some((errorClass) => outcome.error instanceof errorClass);
 }

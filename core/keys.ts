@@ -1,5 +1,5 @@
 import type { Call } from './call.js';
-import { isPlainObject } from './options.js';
+import { isAsync, isFunction, isPlainObject, type Check } from './options.js';
 import type { UserFunction } from './types.js';
 
 /** A value that a `Map` compares the way keys should be compared. */
@@ -75,6 +75,12 @@ export function toKey(value: unknown): Key {
       : typeof value === 'object' && (Array.isArray(value) || isPlainObject(value) || isDate(value));
   return byContent ? mark + encode(value) : value;
 }
+
+/** Each promise of an `async` function would be a new key, so that nothing was ever limited or shared. */
+export const aKeyGetter: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];
 
 /** A call's key. It throws what `getKey` throws. */
 export function keyOf(call: Call, getKey: UserFunction | undefined): Key {

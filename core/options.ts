@@ -1,7 +1,11 @@
+import { quietly } from './trace.js';
+
 /** What a value must be, in words and as a test. */
 export type Check = readonly [expected: string, accepts: (value: unknown) => boolean];
 
 export const isFunction = (value: unknown): boolean => typeof value === 'function';
+export const isAsync = (fn: unknown): boolean =>
+  Reflect.get(fn as object, Symbol.toStringTag) === 'AsyncFunction';
 export const isDuration = (value: unknown): value is number => typeof value === 'number' && value >= 0;
 /** `Infinity` counts too: its remainder is NaN. */
 export const isCount = (value: unknown): value is number => isDuration(value) && value > 0 && !(value % 1);
@@ -49,8 +53,10 @@ export function checked<Value>(
   [expected, accepts]: Check,
   value: Value,
 ): Value {
-  if (!accepts(value)) throw invalid(owner, option, expected, value);
-  return value;
+  if (accepts(value)) return value;
+  // The promise of an `async` function that should not be one must not also end the process.
+  quietly(() => value);
+  throw invalid(owner, option, expected, value);
 }
 
 /**
@@ -83,7 +89,7 @@ export function readOptions<Options extends object>(
     if (!named && isPlainObject(value) && !(name && table[name]![1](value))) {
       named = true;
       Object.keys(value).forEach((option) => take(option, value[option]));
-    } else if (value !== undefined) take(name || `argument ${index + 1}`, value);
+    } else if (value !== undefined && value !== null) take(name || `argument ${index + 1}`, value);
   });
   names.slice(0, required).forEach((name) => checked(owner, name, table[name]!, options[name]));
   return [options as Options, named];

@@ -35,6 +35,13 @@ export type FallbackResult<Fn extends AnyFunction> = [ReturnType<Fn>] extends [P
       : Awaited<ReturnType<Fn>>
     : CallbackResult<Fn>;
 
+/** A union only where it is needed: `string[] | never[]` has no usable `push`. */
+export type Widened<Result, Extra> = [Extra] extends [Result] ? Result : Result | Extra;
+
+/** Anything at all. As a constraint, it keeps the literal types of a value, so that `'none'` fits a union of names. */
+export type Literal =
+  string | number | boolean | { [name: string]: Literal } | NonNullable<unknown> | null | undefined;
+
 /** A decorator cannot change the type of a method. */
 type Admits<Result, Extra> = [Extra] extends [Result]
   ? unknown

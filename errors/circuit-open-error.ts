@@ -7,7 +7,7 @@ export class CircuitOpenError extends ArmorError {
 
   override readonly name: string = 'CircuitOpenError';
   readonly code: string = CircuitOpenError.code;
-  /** How long until the circuit admits a probe: `Infinity` while it is isolated. */
+  /** How long until the circuit admits a probe: 0 while its probes are out, `Infinity` while it is isolated. */
   declare readonly retryAfterMs: number;
   declare readonly key: string;
 

@@ -1,5 +1,5 @@
 import type { Call } from '../core/call.js';
-import { keyOf, label, type Key } from '../core/keys.js';
+import { aKeyGetter, keyOf, label, type Key } from '../core/keys.js';
 import type { Done, Handler } from '../core/layer.js';
 import { aDuration, aFunction, aWholeNumber, checked, isDuration, type Check } from '../core/options.js';
 import { Timer } from '../core/time.js';
@@ -25,7 +25,7 @@ export interface AdmissionOptions extends QueueOptions {
 }
 
 export const queueChecks = {
-  getKey: aFunction,
+  getKey: aKeyGetter,
   logger: aFunction,
   maxQueue: aWholeNumber,
   maxWait: aDuration,

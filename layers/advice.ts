@@ -105,6 +105,12 @@ const rules = {
     );
   },
 
+  'shared-run-without-timeout': ({ name }, outside, inside) =>
+    ['dedupe', 'cache'].includes(name) &&
+    deadline(outside) < Infinity &&
+    named(inside, 'timeout', 'withTimeout').length === 0 &&
+    `${name} has a timeout outside it and none inside, so a hung run holds its key for as long as new callers join it. Put a timeout inside ${name}.`,
+
   // Where one abortOn already serves the caller, another further in is there for some other signal.
   'abort-inside-shared-run': (layer, outside) => {
     const [sharer] = named(outside, 'dedupe', 'cache', 'debounce', 'throttle');

@@ -31,10 +31,13 @@ export function toCallbackFunction(fn: UserFunction): UserFunction {
   );
 }
 
-export function toPromiseFunction(fn: UserFunction, multiArgs?: boolean): UserFunction {
+export function toPromiseFunction(
+  fn: UserFunction,
+  toResult = (values: readonly unknown[]): unknown => values[0],
+): UserFunction {
   return bridge('promisify', callbackFlavour, promiseFlavour, fn, (outcome) => {
     const { failed, error, value, values } = outcome;
-    if (!failed) return success(multiArgs ? [...(values ?? [value])] : value);
+    if (!failed) return success(toResult(values ?? [value]));
     // A promise can carry the falsy value that a callback could not.
     const wrapped = (error as { code?: unknown } | undefined)?.code === falsyFailureCode;
     return { ...outcome, ...failure(wrapped ? (error as Error).cause : error) };

@@ -1,4 +1,4 @@
-import { keyOf, label, type Key } from '../core/keys.js';
+import { aKeyGetter, keyOf, label, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
 import { aBoolean, aDuration, aFunction, invalid, readOptions } from '../core/options.js';
 import type { Outcome } from '../core/outcome.js';
@@ -124,7 +124,7 @@ export function paceLayer(name: 'debounce' | 'throttle', args: PaceArguments<Deb
     ms: aDuration,
     leading: aBoolean,
     trailing: aBoolean,
-    getKey: aFunction,
+    getKey: aKeyGetter,
     logger: aFunction,
   };
   const [options] = readOptions<Partial<Settings> & { ms: number }>(

@@ -1,4 +1,4 @@
-import { byArgs, keyOf, type Key } from '../core/keys.js';
+import { aKeyGetter, byArgs, keyOf, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
 import { aDuration, aFunction, readOptions } from '../core/options.js';
 import { now, Timer } from '../core/time.js';
@@ -79,7 +79,7 @@ export function dedupeLayer(args: DedupeArguments): Layer {
   const [options, named] = readOptions<DedupeOptions>(
     'dedupe',
     args,
-    { delay: aDuration, getKey: aFunction, logger: aFunction },
+    { delay: aDuration, getKey: aKeyGetter, logger: aFunction },
     3,
   );
   const settings = { delay: 0, ...(named && { getKey: byArgs }), ...options };

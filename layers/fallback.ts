@@ -1,7 +1,7 @@
 import { fromCallbackFunction } from '../core/callback-edge.js';
 import { aCondition } from '../core/condition.js';
 import type { Handler, Layer } from '../core/layer.js';
-import { aBoolean, aFunction, checked, readOptions, type Check } from '../core/options.js';
+import { aBoolean, aFunction, checked, isAsync, readOptions, type Check } from '../core/options.js';
 import { fromPromiseFunction } from '../core/promise-edge.js';
 import { stacks } from '../core/stack.js';
 import type { UserFunction } from '../core/types.js';
@@ -21,7 +21,7 @@ function handlerOf(fn: UserFunction, style: FallbackOptions['style']): Handler {
   if (joined) return joined;
   const [byCallback, byReturning] = [fromCallbackFunction(fn), fromPromiseFunction(fn)];
   if (style) return style === 'callback' ? byCallback : byReturning;
-  if (Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction') return byReturning;
+  if (isAsync(fn)) return byReturning;
   // A parameter that no argument fills is taken for a callback.
   return (call, done) => (fn.length > call.args.length ? byCallback : byReturning)(call, done);
 }

@@ -1,4 +1,4 @@
-import { byArgs, keyOf, label, type Key } from '../core/keys.js';
+import { aKeyGetter, byArgs, keyOf, label, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
 import { aFunction, hasMethod, readOptions } from '../core/options.js';
 import type { Outcome } from '../core/outcome.js';
@@ -76,7 +76,7 @@ export function memoizeLayer(args: MemoizeArguments): Layer {
     'memoize',
     args,
     {
-      getKey: aFunction,
+      getKey: aKeyGetter,
       logger: aFunction,
       store: ['an object with get and set', (value) => hasMethod(value, 'get') && hasMethod(value, 'set')],
     },

@@ -37,6 +37,7 @@ export class Circuit implements Fuse {
   readonly #options: CircuitOptions;
   readonly #phases: ExpiringMap<Phase>;
   readonly #listeners = new Set<(state: CircuitState, key: string) => unknown>();
+  readonly #news: [state: CircuitState, key: string][] = [];
   #isolated = false;
 
   constructor(options?: CircuitOptions) {
@@ -68,18 +69,16 @@ export class Circuit implements Fuse {
   isolate(): void {
     if (this.#isolated) return;
     this.#isolated = true;
-    this.#phases.clear();
     this.#announce('isolated', defaultKey);
   }
 
   /** Closes the circuit for every key, and forgets all failures. */
   reset(): void {
-    const changed = this.#isolated
-      ? [{ key: defaultKey }]
-      : [...this.#phases.values()].filter(({ state }) => state !== 'closed');
+    const changed = new Set<Key>(this.#isolated ? [defaultKey] : []);
+    for (const { key, state } of this.#phases.values()) if (state !== 'closed') changed.add(key);
     this.#isolated = false;
     this.#phases.clear();
-    for (const { key } of changed) this.#announce('closed', key);
+    for (const key of changed) this.#announce('closed', key);
   }
 
   /** @internal */
@@ -96,7 +95,8 @@ export class Circuit implements Fuse {
   /** An open circuit turns half-open when next looked at, so that it needs no timer. */
   #current(key: Key): Phase | undefined {
     const phase = this.#phases.get(key);
-    if (phase?.state !== 'open' || now() < phase.time) return phase;
+    // A timer set for `retryAfterMs` may fire a fraction of a millisecond early, and must not be refused again.
+    if (phase?.state !== 'open' || this.#isolated || phase.time - now() >= 1) return phase;
     this.#change(key, 'half-open', phase.openings, phase.openFor);
     return this.#phases.get(key);
   }
@@ -105,7 +105,8 @@ export class Circuit implements Fuse {
     const time = now();
     const probes = (phase.probes ??= new Set());
     for (const probe of probes) if (probe.hungAt <= time) probes.delete(probe);
-    if (probes.size + phase.streak >= (this.#options.probes ?? 1)) return [...probes][0]!.hungAt - time;
+    // A probe may close the circuit at any moment, so there is no wait to ask for.
+    if (probes.size + phase.streak >= (this.#options.probes ?? 1)) return 0;
 
     const probe = { hungAt: time + phase.openFor };
     probes.add(probe);
@@ -122,7 +123,7 @@ export class Circuit implements Fuse {
   #end(phase: Phase, verdict: Verdict, error?: unknown): CircuitState | undefined {
     const { key } = phase;
     phase.running--;
-    const counts = verdict !== 'ignored' && this.#phases.get(key) === phase;
+    const counts = verdict !== 'ignored' && !this.#isolated && this.#phases.get(key) === phase;
     const state = counts ? this.#judge(phase, verdict === 'failure') : undefined;
     if (state === 'closed') this.#change(key, state);
     else if (state) this.#open(key, phase.openings + 1, error);
@@ -169,7 +170,10 @@ export class Circuit implements Fuse {
     return phase;
   }
 
+  /** A change that a listener makes waits its turn, so that every listener hears the latest state last. */
   #announce(state: CircuitState, key: Key): void {
-    for (const listener of this.#listeners) quietly(() => listener(state, label(key)));
+    if (this.#news.push([state, label(key)]) > 1) return;
+    for (const news of this.#news) for (const listener of this.#listeners) quietly(() => listener(...news));
+    this.#news.length = 0;
   }
 }

@@ -95,9 +95,9 @@ export class RateWindow implements Gate<'rate-window'> {
   #fits(lane: Lane, cost: number, time: number): boolean {
     for (; lane.oldest && lane.oldest.endsAt <= time; lane.oldest = lane.oldest.later)
       lane.taken -= lane.oldest.cost;
-    // Fractional costs leave rounding errors, which must not add up.
+    // Fractional costs leave rounding errors, which must neither add up nor cost a start.
     if (!lane.oldest && !lane.unused) lane.taken = 0;
-    return lane.taken + cost <= this.#max;
+    return lane.taken + cost <= this.#max * (1 + 1e-12);
   }
 
   /** The window counts from the real start, which comes a little after the permit, or never. */

@@ -4,6 +4,8 @@ import { stacks } from '../core/stack.js';
 import type { UserFunction } from '../core/types.js';
 import { warningsFor, type ExplainedLayer, type Warning } from '../layers/advice.js';
 
+export type { ExplainedLayer, Warning };
+
 /** What stands behind a decorated function. It prints as readable text. */
 export interface Explanation {
   /** The function's name. */

@@ -9,4 +9,4 @@ export { explain } from './explain.js';
 export { promiseTranslator } from './promise-translator.js';
 export { promisify } from './promisify.js';
 export type { Backoff } from './backoff.js';
-export type { Explanation } from './explain.js';
+export type { ExplainedLayer, Explanation, Warning } from './explain.js';

@@ -31,10 +31,20 @@ export function promisify(fn: UserFunction, options?: PromisifyOptions): UserFun
   // `functions.map(promisify)` passes an index.
   const given = typeof options === 'number' ? [] : [options];
   const [{ multiArgs }] = readOptions<PromisifyOptions>('promisify', given, { multiArgs: aBoolean });
-  const own: unknown = multiArgs ? undefined : Reflect.get(fn, custom);
-  return own
-    ? (checked('promisify', 'util.promisify.custom', aFunction, own) as UserFunction)
-    : toPromiseFunction(fn, multiArgs);
+  if (multiArgs) return toPromiseFunction(fn, (values) => [...values]);
+  const own: unknown = Reflect.get(fn, custom);
+  if (own) return checked('promisify', 'util.promisify.custom', aFunction, own) as UserFunction;
+
+  // Node names the values of functions such as `dns.lookup` under a private symbol, and their types say so.
+  const symbol = Object.getOwnPropertySymbols(fn).find(
+    ({ description }) => description === 'customPromisifyArgs',
+  );
+  const names = symbol && (Reflect.get(fn, symbol) as string[]);
+  return toPromiseFunction(fn, (values) =>
+    names && values.length > 1
+      ? Object.fromEntries(names.map((name, index) => [name, values[index]]))
+      : values[0],
+  );
 }
 
 export default promisify;

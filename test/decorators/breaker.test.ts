@@ -192,7 +192,7 @@ inBothFlavours('breaker', ({ breaker, timeout, retry, define, manual, start, tic
       const { play, send } = await halfOpen({});
       await send('hold');
       await tick(99);
-      expect((await send('s')).error.retryAfterMs).to.equal(1);
+      expect((await send('s')).error).to.include({ name: 'CircuitOpenError', retryAfterMs: 0 });
       await tick(1);
       expect(await play('ss')).to.equal('ss');
     });

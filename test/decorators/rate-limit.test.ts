@@ -15,6 +15,14 @@ inBothFlavours('rateLimit', ({ rateLimit, abortOn, define, manual, start, tick, 
   const stamp = define(() => performance.now());
   const values = (answers) => answers.map(({ value }) => value);
 
+  it('loses no start to the rounding of fractional costs', async () => {
+    const { fn, runs } = manual();
+    const limited = rateLimit({ max: 3, per: 1000, getCost: () => 0.1 })(fn);
+    for (let count = 0; count < 31; count++) start(limited);
+    await tick();
+    expect(runs).to.have.length(30);
+  });
+
   it('starts max calls in each period, in order, however long they run', async () => {
     const { fn, runs } = manual();
     const { logger, events } = recorder();

@@ -20,6 +20,34 @@ inBothFlavours('Circuit', ({ breaker, define, manual, call, start, tick, expectN
     };
   }
 
+  it('tells every listener the latest state last, though one of them changes it', async () => {
+    const { circuit, fail } = setUp({});
+    const heard = [];
+    circuit.onChange((state) => state === 'open' && circuit.isolate());
+    circuit.onChange((state) => heard.push(state));
+    await fail();
+    expect(heard).to.deep.equal(['open', 'isolated']);
+  });
+
+  it('says that an open key has closed at a reset, even one that ends an isolation', async () => {
+    const { circuit, changes, fail, succeed } = setUp({ getKey: first });
+    await fail('a');
+    circuit.isolate();
+    await tick(100);
+    await rejection(succeed('a'));
+    circuit.reset();
+    expect(changes).to.deep.equal(['a open', '_default isolated', '_default closed', 'a closed']);
+  });
+
+  it('admits a probe whose timer fired a fraction of a millisecond early', async () => {
+    const { fail, succeed } = setUp({ openFor: 100.5 });
+    await fail();
+    await tick(99);
+    expect(await rejection(succeed())).to.be.instanceOf(CircuitOpenError);
+    await tick(1);
+    expect(await succeed()).to.equal('fine');
+  });
+
   it('is shared by the functions that it is passed to, and shows and announces each state', async () => {
     const { circuit, changes, fail, succeed } = setUp();
     expect(circuit.state).to.equal('closed');

@@ -149,6 +149,10 @@ inBothFlavours('explain', (kit) => {
       [dedupe(), cache(store)].map((layer) => [hedge(5), layer]),
       [[hedge(5), memoize()]],
     ],
+    'shared-run-without-timeout': [
+      [dedupe(), cache(store)].map((layer) => [timeout(50), layer]),
+      [[timeout(50), dedupe(), timeout(20)], [dedupe()], [timeout(50), memoize()]],
+    ],
     'abort-inside-shared-run': [
       [dedupe(), cache(store), debounce(5), throttle(5)].map((layer) => [layer, signal]),
       [

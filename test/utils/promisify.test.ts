@@ -1,3 +1,4 @@
+import { lookup } from 'node:dns';
 import { readFile } from 'node:fs';
 import util from 'node:util';
 import { expect } from 'chai';
@@ -11,6 +12,13 @@ describe('promisify', () => {
     (...values) =>
     (done) =>
       done(...values);
+
+  it("names the values of Node's functions as util.promisify does", async () => {
+    expect(await promisify(lookup)('127.0.0.1')).to.deep.equal({ address: '127.0.0.1', family: 4 });
+    expect(await promisify(lookup)('127.0.0.1', { all: true })).to.deep.equal([
+      { address: '127.0.0.1', family: 4 },
+    ]);
+  });
 
   it("wraps one of Node's own functions", async () => {
     const read = promisify(readFile);

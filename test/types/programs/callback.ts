@@ -27,7 +27,7 @@ stack(exec);
 
 fallbackValue(null)(load)(1, (_error, user) => typeOf(user).is<User | null>());
 fallbackValue(null)(first)(['a'], (_error, item) => typeOf(item).is<string | null>());
-compose(fallbackValue(0), stack)(load)(1, (_error, user) => typeOf(user).is<User | number>());
+compose(fallbackValue(0), stack)(load)(1, (_error, user) => typeOf(user).is<User | 0>());
 fallbackValue(null)(pair)((_error, left) => typeOf(left).is<string | null | undefined>());
 fallback((_id: number, callback: Callback<string>) => callback(null, ''))(load)(1, (_error, user) =>
   typeOf(user).is<User | string>(),

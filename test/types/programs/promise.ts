@@ -131,3 +131,18 @@ timeout();
 limit(new RateWindow({ max: 1, per: 1 }));
 // @ts-expect-error a throttle's `maxWait` is its `ms`
 throttle(1, { maxWait: 2 });
+
+// A fallback that already fits the result leaves it as it is.
+declare function names(): Promise<string[]>;
+declare function status(): Promise<{ ok: true; user: User } | { ok: false }>;
+typeOf(fallbackValue([])(names)()).is<Promise<string[]>>();
+typeOf(fallbackValue({ ok: false })(status)()).is<ReturnType<typeof status>>();
+typeOf(fallbackValue(Promise.resolve(null))(load)(1)).is<Promise<User | null>>();
+
+export function guarded<Args extends unknown[], Result, Value>(
+  fn: (...args: Args) => Promise<Result>,
+  value: Value,
+) {
+  return compose(fallbackValue(value), timeout(1))(fn);
+}
+typeOf(guarded(load, null)(1)).is<Promise<User | null>>();
