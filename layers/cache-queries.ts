@@ -14,22 +14,24 @@ const newBatch = (): Batch => ({ pending: 0, stored: new Map() });
  */
 export class PendingQueries {
   #count = 0;
+  #lastOfOlder = 0;
   #older = newBatch();
   #newer = newBatch();
 
-  /** Returns a function to call once, when the query ends. It gives what was stored meanwhile. */
-  begin(): (key: Key) => Outcome | undefined {
-    const query = ++this.#count;
-    const batch = this.#newer;
-    batch.pending++;
-    return (key) => {
-      const found = this.#newer.stored.get(key) ?? this.#older.stored.get(key);
-      batch.pending--;
-      while (this.#older.pending === 0 && this.#older.stored.size + this.#newer.stored.size > 0) {
-        [this.#older, this.#newer] = [this.#newer, newBatch()];
-      }
-      return found && query <= found.afterQuery ? found.outcome : undefined;
-    };
+  /** Returns the query's number, for `end`. */
+  begin(): number {
+    this.#newer.pending++;
+    return ++this.#count;
+  }
+
+  /** Gives what was stored while the query was on its way. Call it once for each query. */
+  end(query: number, key: Key): Outcome | undefined {
+    const found = this.#newer.stored.get(key) ?? this.#older.stored.get(key);
+    (query > this.#lastOfOlder ? this.#newer : this.#older).pending--;
+    while (this.#older.pending === 0 && this.#older.stored.size + this.#newer.stored.size > 0) {
+      [this.#older, this.#newer, this.#lastOfOlder] = [this.#newer, newBatch(), this.#count];
+    }
+    return found && query <= found.afterQuery ? found.outcome : undefined;
   }
 
   noteStored(key: Key, outcome: Outcome): void {

@@ -1,7 +1,7 @@
 import type { Call } from '../core/call.js';
-import type { Key } from '../core/keys.js';
+import { aKeyGetter, type Key } from '../core/keys.js';
 import type { Done, Handler, Layer } from '../core/layer.js';
-import { aBoolean, aFunction, checked, readOptions } from '../core/options.js';
+import { aBoolean, checked, readOptions } from '../core/options.js';
 import type { Report } from '../core/trace.js';
 import type { Logger, OrOptions } from '../core/types.js';
 import { aStore, shelfOf } from '../state/foreign-store.js';
@@ -50,13 +50,14 @@ function readThrough(next: Handler, shelf: Shelf, settings: CacheOptions & LoadS
     const access = new Access(call, report, storeTimeout);
     if (!shelf.read || call.cancelled) return decide(place, stale, access, done);
 
-    const endQuery = loads.queries.begin();
+    const query = loads.queries.begin();
     access.attempt(
       'query',
       () => shelf.read!(place),
       (entry) => {
-        const storedMeanwhile = endQuery(place.key);
-        if (storedMeanwhile && (!entry || entry.stale)) loads.serve(place.key, storedMeanwhile, report, done);
+        const storedMeanwhile = loads.queries.end(query, place.key);
+        if (storedMeanwhile && (!entry || entry.stale) && !call.cancelled)
+          loads.serve(place.key, storedMeanwhile, report, done);
         else decide(place, entry, access, done);
       },
     );
@@ -82,7 +83,7 @@ export function cacheLayer(store: CacheStore, args: CacheArguments): Layer {
   const [options] = readOptions<CacheOptions>(
     'cache',
     args,
-    { ...accessChecks, revalidate: aBoolean, cacheIf: aFunction },
+    { ...accessChecks, revalidate: aBoolean, cacheIf: aKeyGetter },
     1,
   );
   const { revalidate = true, storeTimeout = defaultStoreTimeout } = options;

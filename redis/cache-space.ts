@@ -1,3 +1,5 @@
+import type { Entry } from '../state/shelf.js';
+import { toEntry } from '../state/stored-entry.js';
 import type { Connection } from './connection.js';
 import { namespace } from './names.js';
 import type { Script } from './script.js';
@@ -7,14 +9,16 @@ import type { Subscription } from './subscriber.js';
 export class CacheSpace {
   readonly connection: Connection;
   readonly #base: string;
+  readonly #entries: string;
 
   constructor(connection: Connection, name: string) {
     this.connection = connection;
     this.#base = `${namespace('cache', name)}:`;
+    this.#entries = `${this.#base}entry:`;
   }
 
-  entry(key: string): Promise<string | null> {
-    return this.connection.command('GET', `${this.#base}entry:${key}`);
+  entry(key: string): Promise<Entry | undefined> {
+    return this.connection.command('get', this.#entries + key, toEntry);
   }
 
   run<Reply>(script: Script, ...args: (string | number)[]): Promise<Reply> {

@@ -47,13 +47,15 @@ export function redisCache(client: RedisClient, ...args: unknown[]): Cache {
 
   function read(key: string): Promise<Entry | undefined> {
     const holder = context.holders.get(key);
-    if (!holder) return space.entry(key).then(toEntry);
-    // The caller is about to join this process's load, which another process may have purged.
-    return space.run<[string | null, string | null]>(inspectScript, key).then(([text, lock]) => {
-      const entry = toEntry(text);
-      if (!entry || entry.stale) holder.compare(lock);
-      return entry;
-    });
+    return holder ? inspect(key, holder) : space.entry(key);
+  }
+
+  /** The caller is about to join this process's load, which another process may have purged. */
+  async function inspect(key: string, holder: RedisDraft): Promise<Entry | undefined> {
+    const [text, lock] = await space.run<[string | null, string | null]>(inspectScript, key);
+    const entry = toEntry(text);
+    if (!entry || entry.stale) holder.compare(lock);
+    return entry;
   }
 
   return storeOn('redisCache', {

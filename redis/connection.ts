@@ -85,9 +85,17 @@ export class Connection {
     return () => void this.#health.listeners.delete(listener);
   }
 
-  /** A command with one key. It may still run after it has failed here, so it should only read. */
-  command<Reply>(name: string, key: string, ...args: string[]): Promise<Reply> {
-    return this.#bounded(key, () => this.#driver.send([name], [key], args));
+  /**
+   * A command whose only argument is a key. It may still run after it has failed here, so it should only read.
+   * `decode` must not throw.
+   */
+  command<Result>(
+    name: Lowercase<string>,
+    key: string,
+    decode?: (reply: unknown) => Result,
+  ): Promise<Result> {
+    const { outage } = this;
+    return outage ? Promise.reject(outage) : this.#bounded(key, this.#driver.ask(name, key), decode);
   }
 
   /** Runs a script on one or more keys of one hash slot. Integers may come back as strings, if the client is set so. */
@@ -96,28 +104,15 @@ export class Connection {
     keys: readonly string[],
     args: readonly (string | number)[] = [],
   ): Promise<Reply> {
-    return this.#bounded(keys[0]!, async (isWaiting) => {
-      const send = (command: string, body: string, deadline: number): Promise<unknown> =>
-        this.#driver.send([command, body, String(keys.length)], keys, [...args, deadline].map(String));
-
-      for (let { digest } = script, giveUpAt = now() + this.timeout; isWaiting();) {
-        // Still waiting past that time, this process has stalled: Redis is not to blame.
-        if (now() > giveUpAt) giveUpAt = now() + this.timeout / 5;
-        const deadline = Math.floor(giveUpAt + this.#clockOffset);
-        try {
-          const reply = await (digest
-            ? send('evalsha', digest, deadline)
-            : send('eval', script.source, deadline));
-          const [time, ...result] = reply as unknown[];
-          this.#clockOffset = Number(time) - now();
-          if (result.length > 0) return result[0];
-        } catch (error) {
-          if (!digest || !messageOf(error).startsWith('NOSCRIPT')) throw error;
-          digest = undefined;
-        }
-      }
-      return undefined;
-    });
+    const { outage } = this;
+    if (outage) return Promise.reject(outage);
+    let waiting = true;
+    const reply = this.#bounded<Reply>(
+      keys[0]!,
+      this.#evaluate(script, keys, args, () => waiting),
+    );
+    reply.catch(() => (waiting = false));
+    return reply;
   }
 
   /** A channel's full name, to subscribe to and to hand to a script as an argument. Clients do not prefix channels. */
@@ -137,29 +132,52 @@ export class Connection {
     quietly(() => this.#onError?.(error));
   }
 
-  #bounded<Reply>(key: string, send: (isWaiting: () => boolean) => Promise<unknown>): Promise<Reply> {
-    const { outage } = this;
-    return outage ? Promise.reject(outage) : this.#wait(key, send);
+  async #evaluate(
+    script: Script,
+    keys: readonly string[],
+    args: readonly (string | number)[],
+    isWaiting: () => boolean,
+  ): Promise<unknown> {
+    const send = (command: string, body: string, deadline: number): Promise<unknown> =>
+      this.#driver.send([command, body, String(keys.length)], keys, [...args, deadline].map(String));
+
+    for (let { digest } = script, giveUpAt = now() + this.timeout; isWaiting();) {
+      // Still waiting past that time, this process has stalled: Redis is not to blame.
+      if (now() > giveUpAt) giveUpAt = now() + this.timeout / 5;
+      const deadline = Math.floor(giveUpAt + this.#clockOffset);
+      try {
+        const reply = await (digest
+          ? send('evalsha', digest, deadline)
+          : send('eval', script.source, deadline));
+        const [time, ...result] = reply as unknown[];
+        this.#clockOffset = Number(time) - now();
+        if (result.length > 0) return result[0];
+      } catch (error) {
+        if (!digest || !messageOf(error).startsWith('NOSCRIPT')) throw error;
+        digest = undefined;
+      }
+    }
+    return undefined;
   }
 
-  #wait<Reply>(key: string, send: (isWaiting: () => boolean) => Promise<unknown>): Promise<Reply> {
+  #bounded<Result>(
+    key: string,
+    sent: Promise<unknown>,
+    decode?: (reply: unknown) => Result,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      let waiting = true;
-      const expire = (): void => {
-        waiting = false;
-        reject(this.#failed(key, `Redis gave no reply within ${this.timeout} ms`));
-      };
-      send(() => waiting).then(
+      const wait = this.#watchdog.add(() =>
+        reject(this.#failed(key, `Redis gave no reply within ${this.timeout} ms`)),
+      );
+      sent.then(
         (reply) => {
-          this.#watchdog.remove(expire);
-          resolve(reply as Reply);
+          if (this.#watchdog.remove(wait)) resolve(decode ? decode(reply) : (reply as Result));
         },
         (cause: unknown) => {
-          if (this.#watchdog.remove(expire))
+          if (this.#watchdog.remove(wait))
             reject(this.#failed(key, `Redis failed: ${messageOf(cause)}`, cause));
         },
       );
-      this.#watchdog.add(expire);
     });
   }
 
@@ -168,7 +186,7 @@ export class Connection {
     // A refusal costs no wait, and may concern one key alone, so it starts no outage.
     if (!isRefusal(cause)) {
       // The same key leads the probe to the same node of a cluster.
-      this.#health.fail(error, () => this.#wait(key, () => this.#driver.send(['exists'], [key], [])));
+      this.#health.fail(error, () => this.#bounded(key, this.#driver.ask('exists', key)));
     }
     this.report(this.#health.outage ?? error);
     return error;

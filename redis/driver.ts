@@ -22,6 +22,8 @@ export interface Driver {
   state(): 'ready' | 'connecting' | 'closed';
   /** Calls `listener` when the client has connected or has been closed. */
   watch(listener: () => void): void;
+  /** Sends a command of one key. ioredis 5 prefixes the key, and finds its node, only if the name is in lower case. */
+  ask(name: Lowercase<string>, key: string): Promise<unknown>;
   /** Sends `head`, `keys` under the client's prefix, then `tail`. */
   send(head: string[], keys: readonly string[], tail: readonly string[]): Promise<unknown>;
   /** A cluster passes each message to all its nodes, so any node will do: `turn` picks one. */
@@ -52,6 +54,7 @@ interface NodeRedis extends Emitter, Pick<Line, 'unsubscribe' | 'ping'> {
   readonly masters?: unknown[];
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;
   sendCommand(...args: unknown[]): Promise<unknown>;
+  withTypeMapping(mapping: object): NodeRedis;
   subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
   duplicate(options: object): NodeRedis;
   connect(): Promise<unknown>;
@@ -67,6 +70,7 @@ function ioredis(client: Ioredis): Driver {
     prefix: String(client.options.keyPrefix ?? ''),
     state: () => (client.status === 'ready' ? 'ready' : client.status === 'end' ? 'closed' : 'connecting'),
     watch: (listener) => ['ready', 'end'].forEach((event) => client.on(event, listener)),
+    ask: (name, key) => client.call(name, key),
     send: (head, keys, tail) => client.call(...head, ...keys, ...tail),
     async openLine(events, turn) {
       const line = (client.nodes ? pick(client.nodes('master'), turn) : client).duplicate({
@@ -93,12 +97,13 @@ function ioredis(client: Ioredis): Driver {
   };
 }
 
-/** Replies come as strings, whatever mapping the user has set on the client. */
-const plainReplies = { typeMapping: {} };
-
 function nodeRedis(client: NodeRedis): Driver {
   const isCluster = !!client.masters;
   const prefix = String((client.options ?? client._options)?.keyPrefix ?? '');
+  // Replies come as strings, whatever mapping the user has set. Options given with each command would slow it down.
+  const plain = client.withTypeMapping({});
+  const sendTo = (key: string, command: string[]): Promise<unknown> =>
+    isCluster ? plain.sendCommand(key, false, command) : plain.sendCommand(command);
   return {
     isCluster,
     prefix,
@@ -107,13 +112,9 @@ function nodeRedis(client: NodeRedis): Driver {
       (isCluster ? ['connect', 'disconnect'] : ['ready', 'end']).forEach((event) =>
         client.on(event, listener),
       ),
-    send(head, keys, tail) {
-      if (prefix) keys = keys.map((key) => prefix + key);
-      const command = [...head, ...keys, ...tail];
-      return isCluster
-        ? client.sendCommand(keys[0], false, command, plainReplies)
-        : client.sendCommand(command, plainReplies);
-    },
+    ask: (name, key) => sendTo(prefix + key, [name, prefix + key]),
+    send: (head, keys, tail) =>
+      sendTo(prefix + keys[0]!, [...head, ...keys.map((key) => prefix + key), ...tail]),
     async openLine(events, turn) {
       const node = client.masters ? await client.nodeClient(pick(client.masters, turn)) : client;
       const line = node.duplicate({
@@ -140,9 +141,11 @@ export function driverFor(owner: string, client: RedisClient): Driver {
   const has = (method: string): boolean => hasMethod(client, method);
   if (has('duplicate') && has('defineCommand')) return ioredis(client as unknown as Ioredis);
   // node-redis's pools and sentinels have neither of these, and take commands in other forms.
-  if (has('duplicate') && (has('unref') || has('nodeClient')))
+  // Its version 4 has no type mappings.
+  if (has('withTypeMapping') && has('duplicate') && (has('unref') || has('nodeClient')))
     return nodeRedis(client as unknown as NodeRedis);
-  const expected = "an ioredis client, or the result of node-redis's createClient or createCluster";
+  const expected =
+    "an ioredis client, or the result of node-redis's createClient or createCluster (version 5 or later)";
   // A string is likely to be a URL, with a password in it.
   throw invalid(owner, 'client', expected, typeof client === 'string' ? Object(client) : client);
 }

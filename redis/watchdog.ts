@@ -1,6 +1,19 @@
 import { Timer } from '../core/time.js';
+import { Queue, type Linked } from '../state/queue.js';
 
 const ticksPerTimeout = 5;
+
+export class Wait implements Linked {
+  previous: Linked = this;
+  next: Linked = this;
+  readonly expire: () => void;
+  readonly lastTick: number;
+
+  constructor(expire: () => void, lastTick: number) {
+    this.expire = expire;
+    this.lastTick = lastTick;
+  }
+}
 
 /**
  * Bounds any number of waits with one timer. It counts ticks and reads no clock, so that a stall of this process
@@ -8,8 +21,8 @@ const ticksPerTimeout = 5;
  */
 export class Watchdog {
   readonly #tickMs: number;
-  /** The tick at which each wait ends, oldest first. */
-  readonly #waits = new Map<() => void, number>();
+  /** Not a Map, whose outgrown tables keep finished commands alive through a garbage collection. */
+  readonly #waits = new Queue<Wait>();
   #ticks = 0;
   #timer: Timer | undefined;
 
@@ -18,14 +31,18 @@ export class Watchdog {
   }
 
   /** Calls `expire` after the timeout, or up to one tick later. */
-  add(expire: () => void): void {
-    this.#waits.set(expire, this.#ticks + ticksPerTimeout + (this.#timer ? 1 : 0));
+  add(expire: () => void): Wait {
+    const wait = new Wait(expire, this.#ticks + ticksPerTimeout + (this.#timer ? 1 : 0));
+    this.#waits.add(wait, 0);
     this.#wind();
+    return wait;
   }
 
   /** False if it has expired. */
-  remove(expire: () => void): boolean {
-    return this.#waits.delete(expire);
+  remove(wait: Wait): boolean {
+    if (wait.next === wait) return false;
+    this.#waits.remove(wait);
+    return true;
   }
 
   /** In the background: while a command waits, the client's own socket keeps the process alive. */
@@ -36,10 +53,10 @@ export class Watchdog {
   #tick(): void {
     this.#timer = undefined;
     this.#ticks++;
-    for (const [expire, last] of this.#waits) {
-      if (last > this.#ticks) return this.#wind();
-      this.#waits.delete(expire);
-      expire();
+    for (let wait; (wait = this.#waits.first);) {
+      if (wait.lastTick > this.#ticks) return this.#wind();
+      this.#waits.remove(wait);
+      wait.expire();
     }
   }
 }

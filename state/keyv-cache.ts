@@ -91,7 +91,7 @@ export function keyvCache(keyv: KeyvLike, ...args: unknown[]): Cache {
       if (!entry || entry.keptUntil <= now() || !Array.isArray(stored.tags)) return undefined;
       const current = stored.tags.map(async ([tag, token]) => (await readTag(tag)).token === token);
       return (await Promise.all(current)).every(Boolean)
-        ? { ...entry, tags: stored.tags.map(([tag]) => tag) }
+        ? Object.assign(entry, { tags: stored.tags.map(([tag]) => tag) })
         : undefined;
     },
     open(place) {

@@ -8,7 +8,7 @@ import type { Entry, Life } from './shelf.js';
 /** Raised when a release can no longer read the entries of the one before it. */
 export const entryVersion = 1;
 
-const header = /* @__PURE__ */ new RegExp(`^${entryVersion}\\|(\\d*)\\|(\\d*)\\|`);
+const header = /* @__PURE__ */ new RegExp(`^${entryVersion}\\|\\d*\\|\\d*\\|`);
 
 interface BufferClass {
   isBuffer(value: unknown): value is Uint8Array;
@@ -48,28 +48,40 @@ export function toText(outcome: Outcome, { freshUntil, keptUntil }: Life): strin
   return [entryVersion, onWallClock(freshUntil), onWallClock(keptUntil), value].join('|');
 }
 
+const fromWallClock = (time: string): number => (time ? Number(time) - Date.now() + now() : Infinity);
+
+/** Its times are worked out on demand, since a plain hit needs neither. */
+class TextEntry implements Entry {
+  readonly outcome: Outcome;
+  stale: boolean;
+  readonly #fresh: string;
+  readonly #kept: string;
+
+  constructor(text: string) {
+    const freshAt = text.indexOf('|') + 1;
+    const keptAt = text.indexOf('|', freshAt) + 1;
+    const valueAt = text.indexOf('|', keptAt) + 1;
+    this.#fresh = text.slice(freshAt, keptAt - 1);
+    this.#kept = text.slice(keptAt, valueAt - 1);
+    this.outcome = unpack(parse(text.slice(valueAt), revivers));
+    // The store itself ends an entry's life, so one that is never stale does not depend on this machine's clock.
+    this.stale = this.#fresh !== this.#kept && Date.now() >= Number(this.#fresh);
+  }
+
+  get freshUntil(): number {
+    return fromWallClock(this.#fresh);
+  }
+
+  get keptUntil(): number {
+    return fromWallClock(this.#kept);
+  }
+}
+
 /** `undefined` for anything that this release cannot read. */
 export function toEntry(text: unknown): Entry | undefined {
-  const match = typeof text === 'string' && header.exec(text);
-  if (!match) return undefined;
-  const {
-    0: { length },
-    1: fresh,
-    2: kept,
-  } = match;
-  let outcome;
   try {
-    outcome = unpack(parse(text.slice(length), revivers));
+    return typeof text === 'string' && header.test(text) ? new TextEntry(text) : undefined;
   } catch {
     return undefined;
   }
-  const wallTime = Date.now();
-  const offset = wallTime - now();
-  return {
-    outcome,
-    // The store itself ends an entry's life, so one that is never stale does not depend on this machine's clock.
-    stale: fresh !== kept && wallTime >= Number(fresh),
-    freshUntil: fresh ? Number(fresh) - offset : Infinity,
-    keptUntil: kept ? Number(kept) - offset : Infinity,
-  };
 }

@@ -42,6 +42,16 @@ for (const kind of clientKinds) {
       expect([get, sent, evalsha]).to.eql([1, undefined, undefined]);
     });
 
+    if (kind === 'ioredis') {
+      it('names its commands in lower case, without which ioredis 5 leaves the keyPrefix out', async () => {
+        const client = await redis.connect(kind);
+        const sent = sinon.spy(client, 'sendCommand');
+        const store = redisCache(client, { name: redis.name(), timeout: 10_000 });
+        await store.query([1]);
+        expect(sent.args.map(([command]) => command.name)).to.eql(['get']);
+      });
+    }
+
     it('reads the entries of format 1', async () => {
       for (const command of fixture.redis) await redis.server.cli(...command);
       const store = await make({ name: 'fixture' });
@@ -323,6 +333,8 @@ for (const kind of clientKinds) {
       expect(() => redisCache(client, {})).to.throw(TypeError, /redisCache: name/);
       expect(() => redisCache(client, { name: 'a', lease: 0 })).to.throw(TypeError, /redisCache: lease .* 0/);
       expect(() => redisCache({}, { name: 'a' })).to.throw(TypeError, /redisCache: client/);
+      const version4 = { duplicate() {}, unref() {} };
+      expect(() => redisCache(version4, { name: 'a' })).to.throw(TypeError, /version 5 or later/);
     });
   });
 }
