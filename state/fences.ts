@@ -9,6 +9,12 @@ export interface Writer {
   undo?(): Promise<unknown>;
 }
 
+/** What the fences of one store have in common. */
+interface Ledger {
+  readonly open: Map<Key, Set<Fence>>;
+  purges: number;
+}
+
 /** A draft that knows of the purges and writes of this process. */
 export class Fence implements Draft {
   outdated = false;
@@ -16,10 +22,11 @@ export class Fence implements Draft {
   readonly tags: Place['tags'];
   readonly #key: Key;
   readonly #writer: Writer;
-  readonly #open: Map<Key, Set<Fence>>;
+  readonly #ledger: Ledger;
+  #purgesAtClose: number | undefined;
 
-  constructor(open: Map<Key, Set<Fence>>, place: Place, writer: Writer) {
-    this.#open = open;
+  constructor(ledger: Ledger, place: Place, writer: Writer) {
+    const { open } = (this.#ledger = ledger);
     this.#key = place.key;
     this.tags = place.tags;
     this.#writer = writer;
@@ -29,39 +36,44 @@ export class Fence implements Draft {
   write(outcome: Outcome, life: Life): Eventually<void> {
     const key = this.#key;
     // Runs that began before this one must not replace its result.
-    for (const earlier of (key !== undefined && this.#open.get(key)) || []) {
+    for (const earlier of (key !== undefined && this.#ledger.open.get(key)) || []) {
       if (earlier === this) break;
       earlier.outdated = true;
     }
     return this.#writer.write(outcome, life)?.then(async () => {
-      if (this.purged) await this.#writer.undo?.();
+      // A write that was given up for slow has heard of no purge since, so any may have been its own.
+      const missedOne = this.#ledger.purges > (this.#purgesAtClose ?? Infinity);
+      if (this.purged || missedOne) await this.#writer.undo?.();
     });
   }
 
   close(): void {
-    const peers = this.#open.get(this.#key);
-    if (peers?.delete(this) && peers.size === 0) this.#open.delete(this.#key);
+    const { open, purges } = this.#ledger;
+    this.#purgesAtClose ??= purges;
+    const peers = open.get(this.#key);
+    if (peers?.delete(this) && peers.size === 0) open.delete(this.#key);
   }
 }
 
 /** The runs under way for one store, so that a purge can keep their results out of it. */
 export class Fences {
-  readonly #open = new Map<Key, Set<Fence>>();
+  readonly #ledger: Ledger = { open: new Map(), purges: 0 };
 
   open(place: Place, writer: Writer): Fence {
-    return new Fence(this.#open, place, writer);
+    return new Fence(this.#ledger, place, writer);
   }
 
   /** A run whose key or tags are not known is taken to have the purged ones. */
   purge(purge: Purge): void {
+    const { open } = this.#ledger;
+    this.#ledger.purges++;
     const revoke = (fence: Fence): void => void (fence.outdated = fence.purged = true);
-    if (purge === 'all') return this.#open.forEach((fences) => fences.forEach(revoke));
+    if (purge === 'all') return open.forEach((fences) => fences.forEach(revoke));
 
-    if (purge.keys.length > 0)
-      for (const key of [...purge.keys, undefined]) this.#open.get(key)?.forEach(revoke);
+    if (purge.keys.length > 0) for (const key of [...purge.keys, undefined]) open.get(key)?.forEach(revoke);
     if (purge.tags.length === 0) return;
     const tags = new Set(purge.tags);
-    for (const fences of this.#open.values()) {
+    for (const fences of open.values()) {
       for (const fence of fences) if (fence.tags?.some((tag) => tags.has(tag)) ?? true) revoke(fence);
     }
   }

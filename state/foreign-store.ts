@@ -39,6 +39,7 @@ function adapt(store: ForeignStore): Shelf {
     tagsOf: ({ args }) => (tellsTags ? listOf(store.getTags!(...args)) : undefined),
     select: (keys, tags) => ({ keys, tags }),
     label,
+    reveal: ({ key }) => (typeof key === 'string' ? label(key) : key),
   };
 
   return {

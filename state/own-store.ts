@@ -1,11 +1,12 @@
 // What the toolkit's own stores have in common: their options, and the public methods over a shelf.
+import { aKeyGetter } from '../core/keys.js';
 import { aDuration, aFunction, anInterval, checked, type Check } from '../core/options.js';
 import { pack, unpack } from '../core/packing.js';
 import { now } from '../core/time.js';
 import { find, forever, listOf, placeOf, save, shelves, type Place, type Shelf } from './shelf.js';
 import type { Cache, CacheQuery, StoreOptions } from './store.js';
 
-export const storeChecks = { getKey: aFunction, getTags: aFunction, ttl: anInterval, staleFor: aDuration };
+export const storeChecks = { getKey: aKeyGetter, getTags: aKeyGetter, ttl: anInterval, staleFor: aDuration };
 
 export const defaultMax = 10_000;
 
@@ -53,7 +54,7 @@ export function storeOn<Value>(owner: string, shelf: Shelf): Cache<Value> {
       const place = locate(args);
       if (!place) return { cached: false, key: null };
       const entry = await find(shelf, place);
-      const key = naming.label(place.key);
+      const key = naming.reveal(place);
       return entry
         ? { cached: true, key, hit: pack(entry.outcome), stale: entry.stale }
         : { cached: false, key };

@@ -46,6 +46,8 @@ export interface Naming {
   select(this: void, keys: readonly unknown[], tags: readonly unknown[]): Selection;
   /** A key as events report it. */
   label(this: void, key: Key): string;
+  /** A key as `query` gives it: one that `purgeByKeys` takes, and that no other entry has. */
+  reveal(this: void, place: Place): unknown;
 }
 
 /** Another process has loaded the `entry`, or is loading it until `vacated`. With neither, the load is ours. */

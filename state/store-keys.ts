@@ -63,5 +63,6 @@ export function namingFor(options: OwnNaming['options'], sharedAs?: string): Own
     tagsOf: ({ self, args }) => (getTags ? listOf(Reflect.apply(getTags, self, args)).map(toText) : []),
     select: (keys, tags) => ({ keys: keys.flatMap(spellings), tags: tags.map(toText) }),
     label: (key) => (custom && typeof key === 'string' && key[0] !== mark ? key : textOf(key)),
+    reveal: ({ self, args, key }): unknown => (custom ? Reflect.apply(custom, self, args) : textOf(key)),
   };
 }

@@ -325,6 +325,11 @@ inBothFlavours('cache', (kit) => {
     expect([await call(cached), query.callCount]).to.eql([1, 2]);
   });
 
+  it('shares no load between 1 and "1" behind such a wrapper', async () => {
+    const cached = cache({ ...memoryCache({ getKey: (id) => id }) })(define((id) => id));
+    expect(await Promise.all([call(cached, 1), call(cached, '1')])).to.eql([1, '1']);
+  });
+
   it('refuses bad arguments when it is made', () => {
     expect(() => cache(new Map())).to.throw(
       TypeError,
@@ -332,6 +337,9 @@ inBothFlavours('cache', (kit) => {
     );
     expect(() => cache(memoryCache(), { ttl: 5 })).to.throw(TypeError, /^cache: .*ttl/);
     expect(() => cache(memoryCache(), { storeTimeout: -1 })).to.throw(TypeError, /storeTimeout .* -1/);
+    expect(() => cache(memoryCache(), { cacheIf: async () => false })).to.throw(TypeError, /not async/);
+    for (const option of ['getKey', 'getTags'])
+      expect(() => memoryCache({ [option]: async () => 1 })).to.throw(TypeError, /not async/);
   });
 });
 

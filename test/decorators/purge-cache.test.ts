@@ -98,6 +98,17 @@ inBothFlavours('purgeCache', (kit) => {
     expect(store.entries.size).to.equal(0);
   });
 
+  it('takes back a write that was slower than storeTimeout, and leaves one that met no purge', async () => {
+    const store = slowStore({ pushMs: 50 });
+    const cached = cache(store, { storeTimeout: 10 })(define(() => 'old'));
+    await call(cached, 1);
+    await tick(20);
+    await call(purgeCache(store, { getKeys: () => '1' })(saved));
+    await call(cached, 2);
+    await tick(50);
+    expect([...store.entries.keys()]).to.eql(['2']);
+  });
+
   it('fences every load of a store that does not tell its tags', async () => {
     const { fn, runs } = manual();
     const store = slowStore();
@@ -111,6 +122,8 @@ inBothFlavours('purgeCache', (kit) => {
 
   it('refuses bad arguments when it is made', () => {
     const { query, push } = slowStore();
+    for (const option of ['getKeys', 'getTags'])
+      expect(() => purgeCache(memoryCache(), { [option]: async () => 1 })).to.throw(TypeError, /not async/);
     expect(() => purgeCache(memoryCache())).to.throw(TypeError, /purgeCache: getKeys or getTags/);
     expect(() => purgeCache(memoryCache(), { getKeys: 'id' })).to.throw(TypeError, /getKeys .* "id"/);
     expect(() => purgeCache({ query, push }, { getTags: byArgs })).to.throw(TypeError, /with purgeByTags/);

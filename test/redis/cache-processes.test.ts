@@ -87,6 +87,31 @@ describeRedis('redisCache in four processes', (redis) => {
     await gone('a');
   });
 
+  const faults = {
+    stopped: [() => redis.server.stop(), () => redis.server.restart()],
+    frozen: [() => redis.server.freeze(), () => redis.server.thaw()],
+    'restarted empty': [() => redis.server.restart(), () => {}],
+  };
+  for (const [title, [begin, end]] of Object.entries(faults)) {
+    it(`answers every call with Redis ${title} in mid-run, pays once, and shares again`, async () => {
+      const timeout = 1000;
+      const { each } = await open({ ms: 0, timeout });
+      const moreAnswers = async () => {
+        const before = await each('answered');
+        await until(async () => (await each('answered')).every((count, index) => count > before[index] + 20));
+      };
+      await each('startTraffic');
+      await moreAnswers();
+      await begin();
+      await moreAnswers();
+      await end();
+      await until(async () => (await each('isConnected')).every(Boolean));
+      for (const times of await each('stopTraffic'))
+        expect(times.filter((ms) => ms >= timeout).length).to.be.at.most(2);
+      expect(new Set((await each('ask', 'cold', 10)).flat()).size).to.equal(1);
+    });
+  }
+
   // Last, since it leaves three processes.
   it('has another take over from a loader that is killed', async () => {
     const { children, runs, loader } = await open({ lease: 1500 });

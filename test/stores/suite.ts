@@ -145,6 +145,17 @@ export function storeSuite(make, { own = true, shared = false } = {}) {
     expect(await store.query([{ b: 2, a: 1 }])).to.include({ hit: calls.length - 1, key: '{"a":1,"b":2}' });
   });
 
+  it('tells a key that purgeByKeys takes back', async () => {
+    for (const options of [{}, { getKey: (id) => id }]) {
+      const { query, push, purgeByKeys, kept } = await open(options);
+      for (const id of [1, '1', true, { id: 1 }, [1, 2]]) {
+        await push([id], 'value');
+        await purgeByKeys([(await query([id])).key]);
+        expect(await kept(id)).to.eql([]);
+      }
+    }
+  });
+
   it('takes each lifetime from the result', async () => {
     const { push, kept } = await open({ ttl: (result) => result });
     for (const ms of [0, 20, 2 ** 40, 1e300, Infinity]) await push([ms], ms);

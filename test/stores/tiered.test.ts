@@ -101,6 +101,11 @@ describe('tiered', () => {
     );
   });
 
+  it('passes on the null key of a foreign far tier', async () => {
+    const store = tiered(memoryCache(), slowStore({ getKey: () => null }));
+    expect(await store.query([])).to.eql({ cached: false, key: null });
+  });
+
   it('stacks three deep', async () => {
     const { far, near, store: lower } = tiers();
     const store = tiered(memoryCache(), lower);
