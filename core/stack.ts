@@ -1,4 +1,4 @@
-import type { Handler, Layer } from './layer.js';
+import type { Handler, Layer, Wrap } from './layer.js';
 import { aFunction, checked } from './options.js';
 import { shared } from './shared.js';
 import { startTrace, type Trace } from './trace.js';
@@ -16,6 +16,8 @@ export interface Stack {
   readonly handler: Handler;
   /** From the outside in. */
   readonly layers: readonly Layer[];
+  /** Goes around all the layers, however many are added. With it, an HTTP call's signal cancels them. */
+  readonly wrap?: Wrap | undefined;
 }
 
 /** By identity, which a foreign wrapper cannot copy. */
@@ -33,19 +35,17 @@ export function stackOf(owner: string, flavour: Flavour, fn: UserFunction): Stac
   return stack ?? { handler: flavour.toHandler(fn), layers: [] };
 }
 
-export function addLayer({ handler, layers }: Stack, layer: Layer, isMethod?: boolean): Stack {
-  return { handler: layer.wrap(handler, isMethod), layers: [layer, ...layers] };
+export function addLayer(stack: Stack, layer: Layer, isMethod?: boolean): Stack {
+  return { ...stack, handler: layer.wrap(stack.handler, isMethod), layers: [layer, ...stack.layers] };
 }
 
 /** Makes the function that users call, and remembers what stands behind it. */
-export function expose(
-  flavour: Flavour,
-  { handler, layers }: Stack,
-  name: string,
-  length: number,
-): UserFunction {
-  const logs = layers.some((layer) => (layer.settings as LoggerOptions).logger);
-  const fn = flavour.toFunction(handler, logs ? () => startTrace(name) : undefined);
-  stacks.set(fn, { flavour: flavour.name, handler, layers });
+export function expose(flavour: Flavour, stack: Stack, name: string, length: number): UserFunction {
+  const logs = stack.layers.some((layer) => (layer.settings as LoggerOptions).logger);
+  const fn = flavour.toFunction(
+    stack.wrap?.(stack.handler) ?? stack.handler,
+    logs ? () => startTrace(name) : undefined,
+  );
+  stacks.set(fn, { ...stack, flavour: flavour.name });
   return Object.defineProperties(fn, { name: { value: name }, length: { value: length } });
 }

@@ -11,7 +11,7 @@ export function boundTo(self: object, method: UserFunction): UserFunction {
   return expose(
     stack.flavour === 'promise' ? promiseFlavour : callbackFlavour,
     {
-      layers: stack.layers,
+      ...stack,
       handler: (call, done) =>
         stack.handler(new Call(self, call.args, call.trace, call.cancellation, call.observer), done),
     },
