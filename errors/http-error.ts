@@ -16,7 +16,7 @@ function parseRetryAfter(text: string): number | undefined {
     : /:\d\d:/.test(text)
       ? Date.parse(text.replace(/(:\d\d \d{4})$/, '$1 GMT')) - Date.now()
       : NaN;
-  return isNaN(ms) ? undefined : Math.max(0, ms);
+  return ms < 0 ? 0 : ms >= 0 ? ms : undefined;
 }
 
 /**
@@ -37,7 +37,7 @@ export class HttpError extends ArmorError {
   declare readonly retryAfterMs: number | undefined;
   readonly #details: Details;
 
-  constructor(message = 'The request failed', details: Details = {}) {
+  constructor(message = 'Request failed', details: Details = {}) {
     super(message, details);
     const { response = Response.error(), method = 'GET', url = '' } = details;
     this.#details = { ...details, response };

@@ -1,7 +1,8 @@
 import { HttpError } from '../errors/http-error.js';
 import type { AnyApi, Client } from './api-types.js';
-import { createEndpoint, receipt, type CallOptions } from './endpoint.js';
-import { checkOptions, clientChecks, refuse } from './options.js';
+import { createEndpoint } from './endpoint.js';
+import { receipt, type CallOptions, type Slot } from './entrance.js';
+import { aFunction, checkOptions, kindOf, refuse, sharedChecks } from './options.js';
 import type { AnyEndpoint, ClientOptions, RequestOptions } from './types.js';
 import { originOf } from './url.js';
 
@@ -14,27 +15,30 @@ export const verbs = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options'
 export function createClient<Api = AnyApi, ErrorBody = unknown>(
   options?: ClientOptions,
 ): Client<Api, ErrorBody> {
-  const settings = checkOptions('createClient', options, clientChecks);
-  if (!originOf(`${settings.baseUrl ?? ''}`)) refuse('createClient', 'baseUrl', 'a URL');
+  const settings = checkOptions('createClient', options, {
+    ...sharedChecks,
+    baseUrl: ['a URL', (value) => /^(String|URL)$/.test(kindOf(value)) && !!originOf(value as string)],
+    headers: ['an object or a function', (value) => Object(value) === value],
+    decorate: aFunction,
+  });
   const endpoints = new Map<string, AnyEndpoint>();
 
   function endpoint(method: string, path: string): AnyEndpoint {
     if (typeof method !== 'string' || typeof path !== 'string') refuse('client', 'method and path', 'text');
     method = method.toUpperCase();
     const key = `${method} ${path}`;
-    let found = endpoints.get(key);
-    if (!found) {
+    if (!endpoints.has(key)) {
       // Paths with their values written in never repeat. Only a decorated endpoint has state to lose.
       if (!settings.decorate && endpoints.size > 999) endpoints.clear();
-      endpoints.set(key, (found = createEndpoint(settings, method, path)));
+      endpoints.set(key, createEndpoint(settings, method, path));
     }
-    return found;
+    return endpoints.get(key)!;
   }
 
   const client: Record<string, unknown> = {
     endpoint,
     async request(method: string, path: string, options?: RequestOptions) {
-      const slot: CallOptions[typeof receipt] = {};
+      const slot: Slot = [];
       const data = await endpoint(method, path)({ ...options, [receipt]: slot } as CallOptions);
       return { response: slot.response ?? Response.error(), data };
     },

@@ -5,10 +5,11 @@ import { aBoolean, checked, isFunction, isPlainObject, type Check } from '../cor
 import { success } from '../core/outcome.js';
 import { promiseFlavour } from '../core/promise-edge.js';
 import { expose, stackOf } from '../core/stack.js';
+import { runUntil } from '../layers/abort-on.js';
 import type { Client } from './api-types.js';
 import type { Binding } from './bindings.js';
 import { createClient } from './client.js';
-import { receipt, type CallOptions } from './endpoint.js';
+import { receipt, type CallOptions, type Slot } from './entrance.js';
 import { proceed } from './fetch-layer.js';
 import { checkOptions, refuse, requestChecks } from './options.js';
 import type { ClientOptions, RequestOptions } from './types.js';
@@ -117,7 +118,10 @@ export function route(method: string, ...[path, ...rest]: RouteArguments): Route
       return combine(gathered, checkOptions(owner, binding.toOptions(args[index], owner), requestChecks));
     }, defaults);
     // Going straight to the endpoint's handler is what lets the method's other decorators cancel the request.
-    return [stackOf(owner, promiseFlavour, client.endpoint(method, path)).handler, options];
+    const stack = stackOf(owner, promiseFlavour, client.endpoint(method, path));
+    const send = stack.wrap?.(stack.handler) ?? stack.handler;
+    const { signal } = options;
+    return [signal ? (call, done) => runUntil(signal, send, call, done) : send, options];
   }
 
   const handler: Handler = (call, done) =>
@@ -127,7 +131,7 @@ export function route(method: string, ...[path, ...rest]: RouteArguments): Route
       () => prepare(call),
       ([send, options]) => {
         if (!withResponse) return send(call.withArguments([options]), done);
-        const slot: CallOptions[typeof receipt] = {};
+        const slot: Slot = [];
         send(call.withArguments([{ ...options, [receipt]: slot }]), (outcome) =>
           done(
             outcome.failed

@@ -1,5 +1,5 @@
 export { HttpError } from '../errors/http-error.js';
-export type { Client, Endpoint } from './api-types.js';
+export type { AnyApi, Client, Endpoint } from './api-types.js';
 export {
   binary,
   form,
@@ -27,7 +27,7 @@ export {
   type RouteDecorator,
 } from './declarative.js';
 export type { FetchDecorator } from './fetch-layer.js';
-export { typedRoutes, type TypedRoutes } from './typed-routes.js';
+export { typedRoutes, type RouterRequest, type RouterResponse, type TypedRoutes } from './typed-routes.js';
 export type { ClientOptions, Fetch, RequestOptions, WithResponse } from './types.js';
 export { withLogger } from './with-logger.js';
 export { withProgress, type Progress, type ProgressOptions } from './with-progress.js';

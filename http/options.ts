@@ -1,5 +1,4 @@
-import { aFunction, aWholeNumber, isFunction, isPlainObject, type Check } from '../core/options.js';
-import { aSignal } from '../layers/abort-on.js';
+import { isPlainObject, type Check } from '../core/options.js';
 
 export type Checks = Readonly<Record<string, Check>>;
 
@@ -13,31 +12,27 @@ export const isMissing = (value: unknown): value is null | undefined => value ==
 /** A value's built-in class, such as `'FormData'`. It holds across realms, where `instanceof` does not. */
 export const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
+export const isSignal = (value: unknown): value is AbortSignal => 'aborted' in Object(value);
+
+export const aFunction: Check = ['a function', (value) => typeof value === 'function'];
 const anObject: Check = ['an object', (value) => typeof value === 'object'];
 
-const shared: Checks = {
+export const sharedChecks: Checks = {
   fetch: aFunction,
-  maxBytes: aWholeNumber,
+  maxBytes: ['0 or more', (value) => typeof value === 'number' && value >= 0],
   as: [
     'auto, json, text, blob, bytes or a function',
-    (value) => isFunction(value) || /^(auto|json|text|blob|bytes)$/.test(value as string),
+    (value) => typeof value === 'function' || /^(auto|json|text|blob|bytes)$/.test(value as string),
   ],
 };
 
-export const clientChecks: Checks = {
-  ...shared,
-  baseUrl: ['a URL', (value) => /^(String|URL)$/.test(kindOf(value))],
-  headers: ['an object or a function', (value) => Object(value) === value],
-  decorate: aFunction,
-};
-
 export const requestChecks: Checks = {
-  ...shared,
+  ...sharedChecks,
   params: anObject,
   query: anObject,
   headers: anObject,
   body: ['', () => true],
-  signal: aSignal,
+  signal: ['an AbortSignal', isSignal],
   schema: ['a Standard Schema', (value) => '~standard' in Object(value)],
 };
 

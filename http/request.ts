@@ -5,11 +5,9 @@ import { encodeFields, entriesOf } from './url.js';
 
 type Init = Parameters<Send>[1];
 
-const contentType = 'content-type';
-
 /** A web stream, a Node stream or an async generator: a body that can be read once only. */
 export const isStream = (body: unknown): boolean =>
-  kindOf(body) === 'ReadableStream' || Symbol.asyncIterator in Object(body);
+  !!(body as ReadableStream | undefined)?.getReader || Symbol.asyncIterator in Object(body);
 
 /** Lays `source` over `headers`, by name in any letter case. */
 function mergeHeaders(owner: string, headers: Headers, source: object | undefined): void {
@@ -44,21 +42,20 @@ export function buildInit(
   const headers = new Headers();
   mergeHeaders(owner, headers, defaults);
   // A default type is not for a body that has its own, or for no body.
-  const typed =
-    /^(FormData|URLSearchParams)$/.test(kind) || (/^(Blob|File)$/.test(kind) && (body as Blob).type);
-  if (typed || isMissing(body)) headers.delete(contentType);
+  const typed = /^(Blob|File)$/.test(kind) ? (body as Blob).type : /^(FormData|URLSearchParams)$/.test(kind);
+  if (typed || isMissing(body)) headers.delete('content-type');
   mergeHeaders(owner, headers, options.headers);
   // Only fetch knows the boundary.
-  if (kind === 'FormData') headers.delete(contentType);
+  if (kind === 'FormData') headers.delete('content-type');
 
   const init: Init & Record<string, unknown> = { method, headers };
   for (const name in options) if (passedOn.test(name)) init[name] = options[name as keyof RequestOptions];
   if (isMissing(body)) return init;
 
-  let type = headers.get(contentType);
+  let type = headers.get('content-type');
   if (isStream(body)) {
     // A retry would send what is left of it.
-    if (sentStreams.has(body)) refuse(owner, 'a stream', 'sent only once');
+    if (sentStreams.has(body)) refuse(owner, 'a stream', 'sent once');
     sentStreams.add(body);
     init.duplex = 'half';
   } else if (/^(Object|Array|Number|Boolean|Date)$/.test(kind)) {
@@ -67,7 +64,7 @@ export function buildInit(
   } else if (!/^(String|FormData|URLSearchParams|Blob|File|DataView)$|Array/.test(kind)) {
     refuse(owner, 'body', `JSON data, text, a form, bytes or a stream, not a ${kind}`);
   }
-  if (!typed && kind !== 'String') headers.set(contentType, type ?? 'application/octet-stream');
+  if (!typed && kind !== 'String') headers.set('content-type', type ?? 'application/octet-stream');
   init.body = body as BodyInit;
   return init;
 }

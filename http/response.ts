@@ -31,16 +31,14 @@ async function readBytes(response: Response, maxBytes: number): Promise<Uint8Arr
 
   if (chunks.length === 1) return chunks[0];
   const bytes = new Uint8Array(size);
-  for (const chunk of chunks.reverse()) bytes.set(chunk, (size -= chunk.length));
+  for (let chunk; (chunk = chunks.pop());) bytes.set(chunk, (size -= chunk.length));
   return bytes;
 }
 
-/** By the first two bytes of each byte-order mark. */
-const marks: Record<number, string> = { 0xefbb: 'utf-8', 0xfffe: 'utf-16', 0xfeff: 'utf-16be' };
-
 /** Goes by the byte-order mark, then by a charset that the platform knows, and otherwise takes UTF-8. */
 function decode(bytes: Uint8Array, type: string, fatal: boolean): string {
-  const marked = marks[bytes[0]! * 256 + bytes[1]!];
+  // Two bytes tell the marks apart.
+  const marked = { 0xefbb: 'utf-8', 0xfffe: 'utf-16', 0xfeff: 'utf-16be' }[bytes[0]! * 256 + bytes[1]!];
   let decoder;
   try {
     decoder = new TextDecoder(marked ?? /charset\s*=\s*["']?([\w:.-]+)/i.exec(type)?.[1], { fatal });
@@ -66,8 +64,15 @@ export async function readResponse(
   const ok = response.ok || status === 304;
   let data: unknown;
 
-  if (ok && typeof as === 'function') data = await as(response);
-  else if (asked.method !== 'HEAD' && ![204, 205, 304].includes(status)) {
+  if (ok && typeof as === 'function')
+    try {
+      data = await as(response);
+    } catch (error) {
+      // Nobody will read the rest, so its socket is freed.
+      response.body?.cancel?.().catch(() => {});
+      throw error;
+    }
+  else if (asked.method !== 'HEAD' && status !== 204 && status !== 205 && status !== 304) {
     const type = response.headers.get('content-type') ?? '';
     // `as` describes a success. A failure comes in the server's own format.
     const format = as === 'json' || (ok && as !== 'auto') ? as : formatOf(type);
@@ -82,7 +87,7 @@ export async function readResponse(
         const text = (data = decode(bytes, type, ok));
         if (format === 'json') data = text.trim() ? JSON.parse(text) : undefined;
       } catch (cause) {
-        const expected = data ? 'JSON' : 'UTF-8 or a charset that it names';
+        const expected = data ? 'JSON' : 'text in its charset';
         const text = (data = decode(bytes, type, false));
         if (ok)
           throw httpError(
@@ -100,7 +105,9 @@ export async function readResponse(
   const verdict = await schema['~standard'].validate(data);
   if (!verdict.issues) return verdict.value;
   const [issue] = verdict.issues;
-  const where = issue?.path?.map((step) => (typeof step === 'object' ? step.key : step).toString()).join('.');
+  const where = issue?.path
+    ?.map((step) => ((step as { key?: PropertyKey }).key ?? (step as PropertyKey)).toString())
+    .join('.');
   throw httpError(
     { ...asked, cause: verdict.issues },
     response,

@@ -84,7 +84,7 @@ export interface ClientOptions extends SharedOptions {
 }
 
 export interface WithResponse<Data> {
-  /** Has status 0 if a layer of `decorate`, such as a cache, answered without a request. */
+  /** Has status 0 if a layer of `decorate`, such as a fallback, answered with data that came without one. */
   response: Response;
   data: Data;
 }

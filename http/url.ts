@@ -26,7 +26,7 @@ const simplify = (value: unknown): unknown =>
 export function encodeFields(owner: string, fields: object | undefined): URLSearchParams {
   const encoded = new URLSearchParams();
   for (const [name, given] of entriesOf(fields)) {
-    for (const value of ([] as unknown[]).concat(simplify(given))) {
+    for (const value of [simplify(given)].flat()) {
       if (Object(value) === value) refuse(owner, `field ${name}`, 'a simple value or a list');
       if (value !== undefined) encoded.append(name, (value ?? '') as string);
     }
@@ -48,9 +48,12 @@ function expand(owner: string, parts: string[], params: object | undefined): str
     const name = part.slice(1, -1);
     // These operators make an expression optional, as RFC 6570 has it.
     if (!text && /^[/.;?&#]/.test(name)) return url;
-    const inQuery = url.includes('?');
-    if (inQuery ? !text && isMissing(values[name]) : leavesSegment.test(text))
-      refuse(owner, `parameter ${name}`, 'given, and not empty, . or ..');
+    const inQuery = /\?/.test(url);
+    if (
+      kindOf(values[name]) === 'Object' ||
+      (inQuery ? !text && isMissing(values[name]) : leavesSegment.test(text))
+    )
+      refuse(owner, `parameter ${name}`, 'a simple value, not empty, . or ..');
     return url + text.replace(/^[?&]/, inQuery ? '&' : '?');
   });
 }

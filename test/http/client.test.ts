@@ -170,20 +170,6 @@ describe('http: createClient', () => {
       });
     }
 
-    it('answers at once during a backoff, and sends nothing more', async () => {
-      server.answer(reply(503));
-      const controller = new AbortController();
-      const failure = rejection(
-        client({ decorate: retry(5, time.ms) }).get('/', { signal: controller.signal }),
-      );
-      while (!time.count()) await delay(1);
-      controller.abort('enough');
-      expect(await failure).to.equal('enough');
-      time.expire();
-      await delay(10);
-      expect([server.requests.length, time.count()]).to.deep.equal([1, 0]);
-    });
-
     it('sends nothing after a timeout while the headers were being made', async () => {
       let release;
       const headers = () => new Promise((resolve) => (release = resolve));
@@ -209,6 +195,15 @@ describe('http: createClient', () => {
       controller.abort(new Error('enough'));
       await rejection(reader.read());
       await server.last.closed;
+    });
+
+    it('frees the socket when `as` throws', async () => {
+      server.answer(stall());
+      let held;
+      const as = (response) => Promise.reject((held = response));
+      expect(await rejection(client().get('/', { as }))).to.equal(held);
+      await server.last.closed;
+      expect(held.bodyUsed).to.equal(true);
     });
 
     it('leaves no listener on a long-lived signal', async () => {

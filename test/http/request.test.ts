@@ -46,6 +46,14 @@ describe('http: building a request', () => {
       });
     }
 
+    it('refuses an object, rather than send its fields as the value', async () => {
+      const id = new (class Id {
+        bytes = 1;
+      })();
+      await expectRefused(client().delete('/:id', { params: { id } }), 'parameter id must be a simple value');
+      expect(await urlFor('/f{?filter*}', { params: { filter: { a: 1 } } })).to.equal('/f?a=1');
+    });
+
     it('does not take a parameter from the prototype', () =>
       expectRefused(client().get('/:constructor', { params: {} }), 'parameter constructor'));
 
@@ -267,7 +275,7 @@ describe('http: building a request', () => {
         yield Buffer.from('once');
       }
       const error = await rejection(client({ decorate: retry(2) }).put('/', { body: body() }));
-      expect(error.message).to.include('a stream must be sent only once');
+      expect(error.message).to.include('a stream must be sent once');
       expect(server.requests.map(({ text }) => text)).to.deep.equal(['once']);
     });
   });

@@ -1,6 +1,6 @@
 // These compile against the built package. A bad line in programs/ stands under an expect-error comment, which is
 // itself an error if the line compiles.
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect } from 'chai';
@@ -45,6 +45,26 @@ describe('http: with the real compiler', function () {
     expect(declarations).to.include('index.d.ts');
     for (const file of declarations)
       expect(readFileSync(join(folder, file), 'utf8'), file).not.to.match(/from ['"][^.]/);
+  });
+
+  it('lets a package that installs it export what it makes, with declarations', async () => {
+    // From a copy in node_modules, where the compiler may name only what the package exports.
+    const user = join(scratch, 'user');
+    for (const part of ['package.json', 'dist/esm'])
+      cpSync(join(root, part), join(user, 'node_modules/async-armor', part), { recursive: true });
+    writeFileSync(join(user, 'package.json'), '{ "type": "module" }');
+    writeFileSync(
+      join(user, 'made.ts'),
+      `import { createClient, get, path, typedRoutes, withRetry } from 'async-armor/http';
+      import { retry } from 'async-armor/promise';
+      export interface Api { '/:id': { GET: { response: string } } }
+      export const client = createClient();
+      export const load = retry(3)(createClient<Api>().endpoint('GET', '/:id'));
+      export const routes = typedRoutes<Api>({ route: () => ({}) });
+      export const decorators = [withRetry(), get('/:id', path('id'))] as const;`,
+    );
+    const output = ['--declaration', '--emitDeclarationOnly', '--skipLibCheck'];
+    expect(await compile(...strictly, ...withDom, ...output, join(user, 'made.ts'))).to.equal('');
   });
 
   it('checks an API of 500 routes, each of them called', async function () {
