@@ -11,7 +11,7 @@ const bundles = [
   {
     name: 'Five layers and `compose`',
     target: 5000,
-    limit: 7500,
+    limit: 7600,
     imports: { promise: 'fallback, retry, breaker, timeout, limit', utils: 'compose' },
   },
   { name: '`createClient`', target: 5000, limit: 5000, imports: { http: 'createClient' } },

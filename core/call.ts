@@ -32,16 +32,12 @@ export class Call {
     return new Call(this.self, args, this.trace, cancellation, this.observer);
   }
 
-  /** A copy with other arguments. */
-  withArguments(args: unknown[]): Call {
-    return this.under(this.cancellation, args);
-  }
-
   /** Calls a user's function, such as `getKey`, with this call's arguments and `this`. It may throw. */
   apply(fn: UserFunction): unknown {
-    const { self, args } = this;
     // The engine inlines this call only when it can see the array.
-    return args.length === 1 ? Reflect.apply(fn, self, [args[0]]) : Reflect.apply(fn, self, args);
+    return this.args.length === 1
+      ? Reflect.apply(fn, this.self, [this.args[0]])
+      : Reflect.apply(fn, this.self, this.args);
   }
 
   /** Where a layer's events go, if anywhere. `report?.(type, { ... })` allocates nothing when they go nowhere. */
@@ -65,3 +61,6 @@ export class Call {
     return outcome;
   }
 }
+
+/** A copy with other arguments. Few layers need it, and a bundle cannot leave out a method. */
+export const withArguments = (call: Call, args: unknown[]): Call => call.under(call.cancellation, args);

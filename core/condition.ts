@@ -16,7 +16,7 @@ export const aCondition: Check = [
 ];
 
 /** An `async` test, or a logger one place too early, would otherwise match every outcome. */
-const aVerdict: Check = ['true or false', (value) => !isFunction(value) && !hasMethod(value, 'then')];
+const aVerdict: Check = ['a boolean', (value) => !isFunction(value) && !hasMethod(value, 'then')];
 
 /** Turns the option `on` into a test of outcomes. The test throws what the user's function throws. */
 export function matcher(on: Condition | undefined): (outcome: Outcome) => boolean {

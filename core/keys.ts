@@ -1,5 +1,6 @@
 import type { Call } from './call.js';
-import { isAsync, isFunction, isPlainObject, type Check } from './options.js';
+import { isPlainObject } from './options.js';
+import { shared } from './shared.js';
 import type { UserFunction } from './types.js';
 
 /** A value that a `Map` compares the way keys should be compared. */
@@ -10,18 +11,20 @@ export const defaultKey = '_default';
 /** Starts the text of a key that is compared by content, so that no user's string can pass for one. */
 const mark = '\0';
 
-/** Stands in the text of each identity, and in no other text: it is random, and of this process alone. */
-export const identityStamp = `@${/* @__PURE__ */ Math.random()}#`;
-
-const identities = new WeakMap<object, string>();
-let identityCount = 0;
+/** The `stamp` stands in the text of each identity, and in no other text: it is random, and of this process alone. */
+export const identities = /* @__PURE__ */ shared('identities', {
+  stamp: `@${/* @__PURE__ */ Math.random()}#`,
+  count: 0,
+  texts: new WeakMap<object, string>(),
+});
 
 function identify(value: object | symbol): string {
-  if (!identities.has(value as object)) {
+  const { texts, stamp } = identities;
+  if (!texts.has(value as object)) {
     const name = typeof value === 'symbol' ? String(value) : value.constructor?.name;
-    identities.set(value as object, `<${name}${identityStamp}${++identityCount}>`);
+    texts.set(value as object, `<${name}${stamp}${++identities.count}>`);
   }
-  return identities.get(value as object)!;
+  return texts.get(value as object)!;
 }
 
 const isDate = (value: unknown): value is Date => Object.prototype.toString.call(value) === '[object Date]';
@@ -76,12 +79,6 @@ export function toKey(value: unknown): Key {
   return byContent ? mark + encode(value) : value;
 }
 
-/** Each promise of an `async` function would be a new key, so that nothing was ever limited or shared. */
-export const aKeyGetter: Check = [
-  'a function that is not async',
-  (value) => isFunction(value) && !isAsync(value),
-];
-
 /** A call's key. It throws what `getKey` throws. */
 export function keyOf(call: Call, getKey: UserFunction | undefined): Key {
   return getKey ? toKey(call.apply(getKey)) : defaultKey;
@@ -94,6 +91,6 @@ export function label(key: Key): string {
 }
 
 /** A `getKey` that keys on all the arguments: primitives by value; arrays, plain objects and dates by content. */
-export function byArgs(...args: unknown[]): string {
+export const byArgs = /* @__PURE__ */ shared('byArgs', function byArgs(...args: unknown[]): string {
   return args.length === 1 ? encode(args[0]) : args.map((value) => encode(value)).join();
-}
+});

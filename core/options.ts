@@ -11,6 +11,11 @@ export const isDuration = (value: unknown): value is number => typeof value === 
 export const isCount = (value: unknown): value is number => isDuration(value) && value > 0 && !(value % 1);
 
 export const aFunction: Check = ['a function', isFunction];
+/** For a hook such as `getKey`, whose promise would be taken for its answer. */
+export const aPlainFunction: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];
 export const aBoolean: Check = ['true or false', (value) => typeof value === 'boolean'];
 export const aDuration: Check = ['milliseconds, 0 or more', isDuration];
 export const aPeriod: Check = [
@@ -77,8 +82,7 @@ export function readOptions<Options extends object>(
   let named = false;
 
   const take = (name: string, value: unknown): void => {
-    if (!names.includes(name))
-      throw invalid(owner, name, `left out (the options are ${names.join(', ')})`, value);
+    if (!names.includes(name)) throw invalid(owner, name, `left out (options: ${names.join(', ')})`, value);
     if (value === undefined || value === null) return;
     if (name in options) throw invalid(owner, name, 'given once', value);
     options[name] = checked(owner, name, table[name]!, value);

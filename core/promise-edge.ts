@@ -21,11 +21,7 @@ export function fromPromiseFunction(fn: UserFunction): Handler {
   };
 }
 
-/** Rejects the promise that is resolved with it, so that a waiting call need not hold a `reject` function too. */
-function rejecting(error: unknown): unknown {
-  // oxlint-disable-next-line unicorn/no-thenable -- `Promise.reject` would wake Node's costly rejection tracking.
-  return { then: (_: unknown, reject: (error: unknown) => void) => reject(error) };
-}
+type Reject = (error: unknown) => void;
 
 export const promiseFlavour: Flavour = {
   name: 'promise',
@@ -35,7 +31,11 @@ export const promiseFlavour: Flavour = {
       let settle!: (result: unknown) => void;
       const promise = new Promise((resolve) => (settle = resolve));
       handler(new Call(this, args, startTrace?.()), (outcome) =>
-        settle(outcome.failed ? rejecting(outcome.error) : outcome.value),
+        // A thenable rejects the promise, so a waiting call need not hold a `reject` function too.
+        settle(
+          // oxlint-disable-next-line unicorn/no-thenable -- `Promise.reject` would wake Node's costly rejection tracking.
+          outcome.failed ? { then: (_: unknown, reject: Reject) => reject(outcome.error) } : outcome.value,
+        ),
       );
       return promise;
     },

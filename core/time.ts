@@ -6,9 +6,12 @@ export const now = (): number => performance.now();
 /** `setTimeout` fires at once when given more. */
 const longestDelay = 2 ** 31 - 1;
 
+/** A number in a browser, and an object in Node. */
+type Handle = ReturnType<typeof setTimeout> & { unref?(): void };
+
 /** A timer of any length. One of `Infinity` never fires, and keeps nothing alive. */
 export class Timer {
-  #handle: unknown;
+  #handle: Handle | undefined;
 
   /** A `background` timer only tidies up, and does not keep the process alive. */
   constructor(ms: number, fire: () => void, background?: boolean) {
@@ -18,8 +21,8 @@ export class Timer {
   stop(): void {
     // Node tears down its list of timers of one duration with the last of them, unless that one is unreferenced.
     // Keeping the list makes the next timer three times cheaper.
-    this.#unreference();
-    clearTimeout(this.#handle as number);
+    this.#handle?.unref?.();
+    clearTimeout(this.#handle);
   }
 
   #start(ms: number, fire: () => void, background?: boolean): void {
@@ -27,10 +30,6 @@ export class Timer {
       ms > longestDelay
         ? setTimeout(() => this.#start(ms - longestDelay, fire, background), longestDelay)
         : setTimeout(fire, Math.ceil(ms));
-    if (background) this.#unreference();
-  }
-
-  #unreference(): void {
-    (this.#handle as { unref?(): void } | undefined)?.unref?.();
+    if (background) this.#handle.unref?.();
   }
 }

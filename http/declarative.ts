@@ -1,4 +1,4 @@
-import type { Call } from '../core/call.js';
+import { withArguments, type Call } from '../core/call.js';
 import { toDecorator } from '../core/decorator.js';
 import type { Handler } from '../core/layer.js';
 import { aBoolean, checked, isFunction, isPlainObject, type Check } from '../core/options.js';
@@ -130,9 +130,9 @@ export function route(method: string, ...[path, ...rest]: RouteArguments): Route
       done,
       () => prepare(call),
       ([send, options]) => {
-        if (!withResponse) return send(call.withArguments([options]), done);
+        if (!withResponse) return send(withArguments(call, [options]), done);
         const slot: Slot = [];
-        send(call.withArguments([{ ...options, [receipt]: slot }]), (outcome) =>
+        send(withArguments(call, [{ ...options, [receipt]: slot }]), (outcome) =>
           done(
             outcome.failed
               ? outcome

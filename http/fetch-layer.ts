@@ -1,5 +1,5 @@
 // What the fetch decorators share: how they join a stack, and how its cancellation reaches the request.
-import type { Call } from '../core/call.js';
+import { withArguments, type Call } from '../core/call.js';
 import { toDecorator } from '../core/decorator.js';
 import type { Done, Handler, Layer } from '../core/layer.js';
 import { checked, isFunction } from '../core/options.js';
@@ -65,7 +65,7 @@ function aborting(next: Handler, overGenericLayers: boolean): Handler {
     const controller = new AbortController();
     const stopListening = cancellation?.listen(() => controller.abort(cancellation.reason));
 
-    next(call.withArguments([input, { ...init, signal: controller.signal }]), (outcome) => {
+    next(withArguments(call, [input, { ...init, signal: controller.signal }]), (outcome) => {
       stopListening?.();
       const response = responseOf(outcome);
       if (outcome.failed && overGenericLayers) controller.abort(outcome.error);
@@ -86,7 +86,7 @@ function abortable(name: string, next: Handler): Handler {
         const [input, init] = argumentsOf(call);
         checked(name, 'signal', aSignal, init?.signal);
         // A `Request` may stand for the options, but its members cannot be copied as theirs are.
-        return requestIn(init) ? call.withArguments([new Request(input, init)]) : call;
+        return requestIn(init) ? withArguments(call, [new Request(input, init)]) : call;
       },
       (inward) => {
         const signal = signalOf(argumentsOf(inward));

@@ -1,3 +1,4 @@
+import { withArguments } from '../core/call.js';
 import type { Layer } from '../core/layer.js';
 import { aFunction, readOptions } from '../core/options.js';
 import { success } from '../core/outcome.js';
@@ -117,7 +118,7 @@ function layer(args: unknown[]): Layer {
         done,
         () => (onUpload ? countUpload(snapshot(argumentsOf(call)), onUpload) : [argumentsOf(call)]),
         ([sent, finish]) =>
-          next(call.withArguments(sent), (outcome) => {
+          next(withArguments(call, sent), (outcome) => {
             const response = responseOf(outcome);
             if (response) finish?.();
             done(

@@ -1,3 +1,4 @@
+import { withArguments } from '../core/call.js';
 import type { Handler, Layer } from '../core/layer.js';
 import { aCount, aDuration, aFunction, anInterval, isFunction, readOptions } from '../core/options.js';
 import { success, type Outcome } from '../core/outcome.js';
@@ -118,7 +119,7 @@ function layer(args: unknown[]): Layer {
         call,
         review,
         () => renew(sent),
-        (renewed) => next(call.withArguments(renewed), review),
+        (renewed) => next(withArguments(call, renewed), review),
       );
     };
   }
@@ -139,7 +140,7 @@ function layer(args: unknown[]): Layer {
         () => repeatable(argumentsOf(call)),
         (fixed) => {
           if (!fixed) return next(call, done);
-          retry.wrap(attempts(next))(call.withArguments(fixed), (outcome) =>
+          retry.wrap(attempts(next))(withArguments(call, fixed), (outcome) =>
             done(outcome.failed ? outcome : (outcome.value as Outcome)),
           );
         },

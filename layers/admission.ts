@@ -1,7 +1,15 @@
 import type { Call } from '../core/call.js';
-import { aKeyGetter, keyOf, label, type Key } from '../core/keys.js';
+import { keyOf, label, type Key } from '../core/keys.js';
 import type { Done, Handler } from '../core/layer.js';
-import { aDuration, aFunction, aWholeNumber, checked, isDuration, type Check } from '../core/options.js';
+import {
+  aDuration,
+  aFunction,
+  aPlainFunction,
+  aWholeNumber,
+  checked,
+  isDuration,
+  type Check,
+} from '../core/options.js';
 import { Timer } from '../core/time.js';
 import type { Report } from '../core/trace.js';
 import type { FromArguments, GetKey, LoggerOptions } from '../core/types.js';
@@ -25,7 +33,7 @@ export interface AdmissionOptions extends QueueOptions {
 }
 
 export const queueChecks = {
-  getKey: aKeyGetter,
+  getKey: aPlainFunction,
   logger: aFunction,
   maxQueue: aWholeNumber,
   maxWait: aDuration,

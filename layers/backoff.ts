@@ -1,3 +1,4 @@
+import { isDuration } from '../core/options.js';
 import type { Interval } from '../core/types.js';
 
 /** An interval with a ceiling, which tells `retry` when an error asks for too long a wait. */
@@ -6,7 +7,7 @@ export type Backoff = Interval & { readonly max: number };
 /** The wait that an error asks for, as `CircuitOpenError` and `HttpError` do; 0 if none. */
 export function askedWait(error: unknown): number {
   const ms = (error as { retryAfterMs?: unknown } | undefined)?.retryAfterMs;
-  return typeof ms === 'number' && ms > 0 ? ms : 0;
+  return isDuration(ms) ? ms : 0;
 }
 
 /** A backoff that waits what `delay` says or what the error asks, whichever is longer, but never above `max`. */

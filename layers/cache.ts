@@ -1,7 +1,7 @@
 import type { Call } from '../core/call.js';
-import { aKeyGetter, type Key } from '../core/keys.js';
+import { type Key } from '../core/keys.js';
 import type { Done, Handler, Layer } from '../core/layer.js';
-import { aBoolean, checked, readOptions } from '../core/options.js';
+import { aBoolean, aPlainFunction, checked, readOptions } from '../core/options.js';
 import type { Report } from '../core/trace.js';
 import type { Logger, OrOptions } from '../core/types.js';
 import { aStore, shelfOf } from '../state/foreign-store.js';
@@ -83,7 +83,7 @@ export function cacheLayer(store: CacheStore, args: CacheArguments): Layer {
   const [options] = readOptions<CacheOptions>(
     'cache',
     args,
-    { ...accessChecks, revalidate: aBoolean, cacheIf: aKeyGetter },
+    { ...accessChecks, revalidate: aBoolean, cacheIf: aPlainFunction },
     1,
   );
   const { revalidate = true, storeTimeout = defaultStoreTimeout } = options;

@@ -1,4 +1,4 @@
-import type { Call } from '../core/call.js';
+import { withArguments, type Call } from '../core/call.js';
 import type { Done, Handler, Layer } from '../core/layer.js';
 import { aFunction, checked, readOptions } from '../core/options.js';
 import { failure, success, type Outcome } from '../core/outcome.js';
@@ -71,7 +71,7 @@ function run(
   const next: Next = (options) =>
     new Promise((resolve, reject) => {
       const [{ args, signal }] = options ? readOptions<NextOptions>(name, [options], nextChecks) : [{}];
-      const inward = args ? call.withArguments([...args]) : call;
+      const inward = args ? withArguments(call, [...args]) : call;
       const settle: Done = (outcome) => {
         // The layer's own signal is not the caller's: layers further out may still rescue the call.
         latest = signal?.aborted ? failure(outcome.error, outcome.values) : outcome;

@@ -1,6 +1,6 @@
-import { aKeyGetter, keyOf, label, type Key } from '../core/keys.js';
+import { keyOf, label, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
-import { aBoolean, aDuration, aFunction, invalid, readOptions } from '../core/options.js';
+import { aBoolean, aDuration, aFunction, aPlainFunction, invalid, readOptions } from '../core/options.js';
 import type { Outcome } from '../core/outcome.js';
 import { now, Timer } from '../core/time.js';
 import type { GetKey, LoggerOptions } from '../core/types.js';
@@ -124,7 +124,7 @@ export function paceLayer(name: 'debounce' | 'throttle', args: PaceArguments<Deb
     ms: aDuration,
     leading: aBoolean,
     trailing: aBoolean,
-    getKey: aKeyGetter,
+    getKey: aPlainFunction,
     logger: aFunction,
   };
   const [options] = readOptions<Partial<Settings> & { ms: number }>(

@@ -1,6 +1,6 @@
-import { aKeyGetter, byArgs, keyOf, type Key } from '../core/keys.js';
+import { byArgs, keyOf, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
-import { aDuration, aFunction, readOptions } from '../core/options.js';
+import { aDuration, aFunction, aPlainFunction, readOptions } from '../core/options.js';
 import { now, Timer } from '../core/time.js';
 import type { GetKey, Logger, LoggerOptions, OrOptions } from '../core/types.js';
 import { ExpiringMap } from '../state/expiring-map.js';
@@ -79,7 +79,7 @@ export function dedupeLayer(args: DedupeArguments): Layer {
   const [options, named] = readOptions<DedupeOptions>(
     'dedupe',
     args,
-    { delay: aDuration, getKey: aKeyGetter, logger: aFunction },
+    { delay: aDuration, getKey: aPlainFunction, logger: aFunction },
     3,
   );
   const settings = { delay: 0, ...(named && { getKey: byArgs }), ...options };

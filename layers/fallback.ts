@@ -1,3 +1,4 @@
+import { withArguments } from '../core/call.js';
 import { fromCallbackFunction } from '../core/callback-edge.js';
 import { aCondition } from '../core/condition.js';
 import type { Handler, Layer } from '../core/layer.js';
@@ -46,7 +47,7 @@ export function fallbackLayer(
     wrap: (next) =>
       rescue(next, options, (call, done, outcome, report) => {
         report?.('fallback', { actualResult: actualResult(outcome) });
-        substitute(options.withError ? call.withArguments([outcome.error, ...call.args]) : call, done);
+        substitute(options.withError ? withArguments(call, [outcome.error, ...call.args]) : call, done);
       }),
   };
 }

@@ -1,6 +1,6 @@
-import { aKeyGetter, byArgs, keyOf, label, type Key } from '../core/keys.js';
+import { byArgs, keyOf, label, type Key } from '../core/keys.js';
 import { perInstance, type Handler, type Layer } from '../core/layer.js';
-import { aFunction, hasMethod, readOptions } from '../core/options.js';
+import { aFunction, aPlainFunction, hasMethod, readOptions } from '../core/options.js';
 import type { Outcome } from '../core/outcome.js';
 import { box, pack, unpack } from '../core/packing.js';
 import type { GetKey, Logger, LoggerOptions, OrOptions } from '../core/types.js';
@@ -76,7 +76,7 @@ export function memoizeLayer(args: MemoizeArguments): Layer {
     'memoize',
     args,
     {
-      getKey: aKeyGetter,
+      getKey: aPlainFunction,
       logger: aFunction,
       store: ['an object with get and set', (value) => hasMethod(value, 'get') && hasMethod(value, 'set')],
     },

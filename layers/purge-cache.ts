@@ -1,6 +1,5 @@
-import { aKeyGetter } from '../core/keys.js';
 import type { Layer } from '../core/layer.js';
-import { checked, hasMethod, invalid, readOptions } from '../core/options.js';
+import { aPlainFunction, checked, hasMethod, invalid, readOptions } from '../core/options.js';
 import type { FromArguments } from '../core/types.js';
 import { aStore, shelfOf } from '../state/foreign-store.js';
 import { listOf, type Selection } from '../state/shelf.js';
@@ -19,8 +18,8 @@ export type PurgeCacheArguments = [options: PurgeCacheOptions];
 export function purgeCacheLayer(store: CacheStore, args: PurgeCacheArguments): Layer {
   const shelf = shelfOf(checked('purgeCache', 'cache', aStore, store));
   const [options] = readOptions<PurgeCacheOptions>('purgeCache', args, {
-    getKeys: aKeyGetter,
-    getTags: aKeyGetter,
+    getKeys: aPlainFunction,
+    getTags: aPlainFunction,
     ...accessChecks,
   });
   const { getKeys, getTags, logger, storeTimeout = defaultStoreTimeout } = options;

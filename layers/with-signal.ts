@@ -1,4 +1,4 @@
-import type { Call } from '../core/call.js';
+import { withArguments, type Call } from '../core/call.js';
 import type { Layer } from '../core/layer.js';
 import { addLayer, expose, stackOf, type Flavour } from '../core/stack.js';
 import type { UserFunction } from '../core/types.js';
@@ -14,7 +14,7 @@ const layer: Layer = {
   settings: {},
   wrap: (next) => (call, done) => {
     const [signal, unlink] = signalOf(call);
-    next(call.withArguments([signal, ...call.args]), (outcome) => {
+    next(withArguments(call, [signal, ...call.args]), (outcome) => {
       unlink?.();
       done(outcome);
     });

@@ -91,7 +91,7 @@ export class LinkedCircuit extends KeyCircuit {
       if (this.retired) answer(undefined);
       else if (this.phase.state !== 'half-open') answer(this.admit());
       else if (!standing || this.phase.id !== standing.id) answer(this.probeAlone());
-      else answer(index < standing.granted ? this.probe(news.claims[index]!) : standing.busyFor);
+      else answer(index < standing.granted ? this.probe(news.claims[index]!) : 0);
     });
   }
 

@@ -29,11 +29,11 @@ export class Phase {
     return !this.id ? 'closed' : now() < this.endsAt ? 'open' : 'half-open';
   }
 
-  /** How long until this process's own probes leave a place among `probes`, or 0. */
-  fullFor(probes: number): number {
+  /** Whether this process's own probes take every place among `probes`. */
+  isFull(probes: number): boolean {
     const time = now();
     const running = [...(this.#probes?.values() ?? [])].filter((hungAt) => hungAt > time);
-    return running.length > 0 && running.length + this.passed >= probes ? running[0]! - time : 0;
+    return running.length > 0 && running.length + this.passed >= probes;
   }
 
   addProbe(probe: string): void {

@@ -48,8 +48,8 @@ export abstract class KeyCircuit {
     const { phase } = this;
     if (state === 'closed') return this.#closedTrial(phase);
     if (state === 'open') return Math.max(0, phase.endsAt - now());
-    const refusedFor = Math.max(phase.fullFor(this.host.rules.probes), phase.busyUntil - now());
-    return refusedFor > 0 ? refusedFor : this.claim();
+    // A probe may close the circuit at any moment, so there is no wait to ask for.
+    return phase.isFull(this.host.rules.probes) || now() < phase.busyUntil ? 0 : this.claim();
   }
 
   /** A result was added to the tally. */
@@ -85,7 +85,7 @@ export abstract class KeyCircuit {
 
   /** Without Redis, each process sends probes of its own. */
   protected probeAlone(): Trial | number {
-    return this.phase.fullFor(this.host.rules.probes) || this.probe(crypto.randomUUID());
+    return this.phase.isFull(this.host.rules.probes) ? 0 : this.probe(crypto.randomUUID());
   }
 
   /** Opens on the results of all processes. No call is at hand for a throw from `openFor` to fail. */

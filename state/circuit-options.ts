@@ -1,6 +1,13 @@
-import { aKeyGetter } from '../core/keys.js';
 import { aCondition } from '../core/condition.js';
-import { aCount, aDuration, anInterval, aboveZero, isDuration, type Check } from '../core/options.js';
+import {
+  aboveZero,
+  aCount,
+  aDuration,
+  anInterval,
+  aPlainFunction,
+  isDuration,
+  type Check,
+} from '../core/options.js';
 import type { Condition, GetKey, Interval } from '../core/types.js';
 
 /** How a breaker sorts its calls. A circuit may carry these for all the breakers that use it. */
@@ -28,7 +35,7 @@ export interface CircuitOptions extends CircuitFilters {
   probes?: number | undefined;
 }
 
-export const filterChecks = { on: aCondition, getKey: aKeyGetter, slowMs: aDuration };
+export const filterChecks = { on: aCondition, getKey: aPlainFunction, slowMs: aDuration };
 
 export const circuitChecks = {
   failures: aCount,

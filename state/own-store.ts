@@ -1,12 +1,16 @@
 // What the toolkit's own stores have in common: their options, and the public methods over a shelf.
-import { aKeyGetter } from '../core/keys.js';
-import { aDuration, aFunction, anInterval, checked, type Check } from '../core/options.js';
+import { aDuration, aFunction, anInterval, aPlainFunction, checked, type Check } from '../core/options.js';
 import { pack, unpack } from '../core/packing.js';
 import { now } from '../core/time.js';
 import { find, forever, listOf, placeOf, save, shelves, type Place, type Shelf } from './shelf.js';
 import type { Cache, CacheQuery, StoreOptions } from './store.js';
 
-export const storeChecks = { getKey: aKeyGetter, getTags: aKeyGetter, ttl: anInterval, staleFor: aDuration };
+export const storeChecks = {
+  getKey: aPlainFunction,
+  getTags: aPlainFunction,
+  ttl: anInterval,
+  staleFor: aDuration,
+};
 
 export const defaultMax = 10_000;
 

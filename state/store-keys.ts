@@ -41,8 +41,7 @@ export function namingFor(options: OwnNaming['options'], sharedAs?: string): Own
   const ofArguments = (args: unknown[]): Key =>
     args.length === 1 ? ofValue(args[0]) : mark + args.map(toText).join();
 
-  // By its source, so that the `byArgs` of the package's other copy, CommonJS or ES module, is known too.
-  const custom = String(getKey) === String(byArgs) ? undefined : getKey;
+  const custom = getKey === byArgs ? undefined : getKey;
 
   /** With the default key, users name the entry of `f(a)` as `a`, `[a]` or `byArgs(a)`. Purging too much is harmless. */
   const spellings = (key: unknown): Key[] => {

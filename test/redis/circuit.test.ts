@@ -108,7 +108,7 @@ describeRedis('redisCircuit', (redis) => {
         const calls = [two.hang(), two.hang(), two.hang()];
         await until(() => calls[2].error);
         expect(two.runs).to.have.length(1);
-        expect((await rejection(one.succeed())).retryAfterMs).to.be.within(1, 800);
+        expect((await rejection(one.succeed())).retryAfterMs).to.equal(0);
         one.runs[0].resolve();
         await until(() => first.state === 'resolved');
         expect(one.circuit.state).to.equal('half-open');
