@@ -84,6 +84,12 @@ function pace(name: string, next: Handler, settings: Settings): Handler {
     });
   }
 
+  function follow(burst: Burst): void {
+    // A burst of 0 ms lasts until the end of the turn, which the clock cannot tell.
+    if (burst.waiting || ms === 0) setTimer(burst);
+    bursts.tidy(burst.key);
+  }
+
   return (call, done) => {
     const report = call.reporter(logger);
     let key;
@@ -100,17 +106,14 @@ function pace(name: string, next: Handler, settings: Settings): Handler {
     if (!burst.timer) catchUp(burst, time);
     bursts.set(key, burst);
 
-    const { latest } = burst;
-    const runsNow = burst.cadence.call(time) || (!trailing && !latest);
-    const gathered = runsNow || trailing ? (burst.waiting ?? gather(burst)) : undefined;
-    if (runsNow) stopWaiting(burst);
-    else burst.waiting = gathered;
-    // A burst of 0 ms lasts until the end of the turn, which the clock cannot tell.
-    if (burst.waiting || ms === 0) setTimer(burst);
-    bursts.tidy(key);
-
-    if (runsNow) return start(burst, gathered!, gathered!.join(call, done, report));
-    const run = gathered ?? latest!;
+    if (burst.cadence.call(time) || (!trailing && !burst.latest)) {
+      const run = burst.waiting ?? gather(burst);
+      stopWaiting(burst);
+      follow(burst);
+      return start(burst, run, run.join(call, done, report));
+    }
+    const run = trailing ? (burst.waiting ??= gather(burst)) : burst.latest!;
+    follow(burst);
     if (run instanceof SharedRun) run.join(call, done, report);
     report?.(name, { key: label(key) });
     if (!(run instanceof SharedRun)) done(call.record(run));

@@ -35,7 +35,7 @@ export function openTelemetryLogger(options: OpenTelemetryLoggerOptions): Logger
   if (!tracer && !meter) throw invalid('openTelemetryLogger', 'tracer or meter', 'given', undefined);
   const metrics = meter && metricsOn(meter);
   // Each layer that has this logger opens it anew, so the layers of one call find its span here.
-  const running = new Map<string, Running>();
+  const running = new Map<number, Running>();
 
   function startSpan(title: string, call: CallInfo, args: unknown[], related?: Span): Span | undefined {
     return tracer?.startSpan(title, {
@@ -51,8 +51,7 @@ export function openTelemetryLogger(options: OpenTelemetryLoggerOptions): Logger
 
     return (rawType, details, call) => {
       const [name, type] = [escape(nameOf(call)), escape(rawType)];
-      // The name too, since the package's two module formats each count their own ids.
-      const id = `${call.id} ${name}`;
+      const { id } = call;
       const current = running.get(id);
       known = current ?? known;
 
