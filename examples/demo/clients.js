@@ -3,7 +3,7 @@ import * as callback from 'async-armor/callback';
 import * as promise from 'async-armor/promise';
 import { compose, promisify } from 'async-armor/utils';
 import { CacheRAM } from 'memoize-cache';
-import { getText } from '../shared/get-text.js';
+import { getText } from '../common/get-text.js';
 
 /** One stack for both flavours: only the module that the decorators come from differs. */
 function armor({ observe, fallback, fallbackCache, retry, timeout }, placeholder, logger) {

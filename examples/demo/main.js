@@ -4,9 +4,9 @@ import { fileURLToPath } from 'node:url';
 import { dedupe, memoize } from 'async-armor/callback';
 import { consoleLogger } from 'async-armor/loggers';
 import { byArgs, compose, promisify } from 'async-armor/utils';
-import { startFaultyServer } from '../shared/faulty-server.js';
-import { paint, printHeading, printTable } from '../shared/print.js';
-import { seeded } from '../shared/random.js';
+import { startFaultyServer } from '../common/faulty-server.js';
+import { paint, printHeading, printTable } from '../common/print.js';
+import { seeded } from '../common/random.js';
 import { clients } from './clients.js';
 
 const faults = { none: {}, fail: { status: 503 }, stall: { delay: 250, drop: true } };

@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { breaker, hedge, retry, withSignal } from 'async-armor/promise';
 import { RetryBudget } from 'async-armor/state';
 import { backoff, compose, promisify } from 'async-armor/utils';
-import { startFaultyServer } from '../shared/faulty-server.js';
-import { getText } from '../shared/get-text.js';
-import { printHeading, printTable } from '../shared/print.js';
-import { seeded } from '../shared/random.js';
+import { startFaultyServer } from '../common/faulty-server.js';
+import { getText } from '../common/get-text.js';
+import { printHeading, printTable } from '../common/print.js';
+import { seeded } from '../common/random.js';
 
 const outage = { calls: 1500, perSecond: 1000 };
 const slowness = { calls: 1000, perSecond: 300 };

@@ -5,8 +5,8 @@ import { Worker } from 'node:worker_threads';
 import * as callback from 'async-armor/callback';
 import * as promise from 'async-armor/promise';
 import { promisify } from 'async-armor/utils';
-import { getText } from '../../examples/shared/get-text.js';
-import { seeded } from '../../examples/shared/random.js';
+import { getText } from '../../examples/common/get-text.js';
+import { seeded } from '../../examples/common/random.js';
 import { fullStack, placeholder } from './stack.js';
 import { heapGrowth, megabytes, problemsOf } from './verdict.js';
 

@@ -1,7 +1,7 @@
 // Runs in a thread of its own, so that the heap which is measured is the client's alone.
 import { parentPort } from 'node:worker_threads';
-import { startFaultyServer } from '../../examples/shared/faulty-server.js';
-import { seeded } from '../../examples/shared/random.js';
+import { startFaultyServer } from '../../examples/common/faulty-server.js';
+import { seeded } from '../../examples/common/random.js';
 
 const random = seeded(30_000_001);
 const server = await startFaultyServer(() => {
