@@ -67,8 +67,9 @@ async function measureSpeed() {
   const figures = {};
   for (const callers of [1, 500]) {
     const batch = { size: callers };
-    await timeCalls(callers, (callers === 1 ? 200 : 100) * patience, batch);
-    figures[callers] = await timeCalls(callers, 100 * patience, batch);
+    // With less, the heap is still growing while 500 callers are timed, which can double a figure.
+    await timeCalls(callers, 450 * patience, batch);
+    figures[callers] = await timeCalls(callers, 150 * patience, batch);
   }
   if (job.counts && contender !== 'bare')
     assert.equal(tally.count, job.counts(calls), `${contender} did other work than the job's`);

@@ -85,7 +85,6 @@ export const network = {
   title: 'HTTP and Redis',
   // Calls are slow here, so a warm-up by the clock alone would end before the engine has optimised them.
   warmCalls: 3000,
-  patience: 1.5,
   jobs: {
     'http-memory': {
       title: 'HTTP GET, in-memory fetch',
