@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
-import { aDuration, aFunction, readOptions } from '../../core/options.js';
+import { aDuration, aFunction, aPeriod, readOptions } from '../../core/options.js';
 import { expectRefusal, first } from '../support/harness.js';
 
 describe('the arguments of a decorator', () => {
@@ -30,6 +30,16 @@ describe('the arguments of a decorator', () => {
   it('take a plain object for the argument in its place, where it is a valid one', () => {
     const store = { get: first };
     expect(read(5, first, store)).to.deep.equal([{ ms: 5, getKey: first, store }, false]);
+  });
+
+  it('take as a period only a finite time above 0', () => {
+    const period = (ms) => readOptions('mine', [ms], { ms: aPeriod }, 1)[0].ms;
+    expect(period(0.5)).to.equal(0.5);
+    for (const ms of [0, -1, Infinity, '5']) expectRefusal(() => period(ms), 'mine', 'ms');
+  });
+
+  it('list the options when one is unknown', () => {
+    expectRefusal(() => read({ ms: 5, mss: 6 }), 'mss', 'ms, getKey, store, extra');
   });
 
   it('are refused when missing, given twice, or too many', () => {

@@ -7,7 +7,7 @@ import { cache as callbackCache } from '../../callback/index.js';
 import { TimeoutError } from '../../errors/index.js';
 import { memoryCache } from '../../state/index.js';
 import { slowStore } from '../stores/slow-store.js';
-import { inBothFlavours, recorder, rejection } from '../support/harness.js';
+import { emitted, inBothFlavours, recorder, rejection, watchTimers } from '../support/harness.js';
 
 inBothFlavours('cache', (kit) => {
   const { cache, timeout, abortOn, withSignal, define, call, callOn, start, manual, tick, expectNoTimers } =
@@ -143,6 +143,34 @@ inBothFlavours('cache', (kit) => {
       expect(spy.callCount).to.equal(2);
     });
 
+    it('gives a slow miss nothing from a load that a purge overtook', async () => {
+      const { fn, runs } = manual();
+      const store = slowStore({ queryMs: 10 });
+      const cached = cache(store)(fn);
+      start(cached, 'a');
+      await tick(10);
+      await call(kit.purgeCache(store, { getTags: () => 'any' })(counted().fn));
+      const later = start(cached, 'a');
+      runs[0].resolve('old');
+      await tick(10);
+      runs[1].resolve('new');
+      await tick();
+      expect(later.value).to.equal('new');
+    });
+
+    it('is still shared after an older load, which a purge overtook, has ended', async () => {
+      const { fn, runs } = manual();
+      const store = memoryCache();
+      const cached = cache(store)(fn);
+      start(cached);
+      await store.purgeAll();
+      start(cached);
+      runs[0].resolve('old');
+      await tick();
+      start(cached);
+      expect(runs).to.have.length(2);
+    });
+
     it('answers the callers of an entry that is evicted during its load', async () => {
       const { fn, runs } = manual();
       const store = memoryCache({ max: 1, ttl: 0, staleFor: 100 });
@@ -219,6 +247,17 @@ inBothFlavours('cache', (kit) => {
       await tick();
       expect(events[1]).to.eql(['refresh-error', { key: '', err: boom }]);
       expect([await call(cached), runs.length]).to.eql(['old', 2]);
+    });
+
+    it('stays when the refresh fails and there is no logger', async () => {
+      const { fn } = counted((_id, run) => (run === 1 ? 'first' : Promise.reject(boom)));
+      const cached = cache(memoryCache({ ttl: 10, staleFor: 90 }))(fn);
+      await call(cached);
+      await tick(10);
+      const unhandled = await emitted('unhandledRejection', async () => {
+        expect(await call(cached)).to.equal('first');
+      });
+      expect(unhandled).to.eql([]);
     });
 
     it('is passed over with revalidate: false', async () => {
@@ -300,6 +339,27 @@ inBothFlavours('cache', (kit) => {
         expectNoTimers();
       });
     }
+
+    it('that answers after storeTimeout is not heard, whether it succeeds or fails', async () => {
+      for (const late of [[null, { cached: true, hit: 'late' }], [boom]]) {
+        const { logger, events } = recorder();
+        const store = { ...slowStore(), query: (_args, callback) => setTimeout(() => callback(...late), 50) };
+        const answer = start(cache(store, { storeTimeout: 10, logger })(counted().fn));
+        await tick(100);
+        expect(answer.value).to.equal(1);
+        expect(events.map(([type, { operation, err }]) => [type, operation, err?.ms])).to.eql([
+          ['cache-error', 'query', 10],
+        ]);
+      }
+    });
+
+    it('keeps the process alive for a query, but not for a push', async () => {
+      const liveTimers = watchTimers(kit.clock());
+      start(cache(slowStore({ queryMs: Infinity, pushMs: Infinity }))(counted().fn));
+      expect(liveTimers()).to.equal(1);
+      await tick(1000);
+      expect([kit.clock().countTimers(), liveTimers()]).to.eql([1, 0]);
+    });
 
     it('that answers twice, or with nothing, is heard once', async () => {
       const query = (_args, callback) => (callback(null), callback(null, { cached: true, hit: 'late' }));

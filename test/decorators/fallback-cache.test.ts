@@ -83,6 +83,27 @@ inBothFlavours('fallbackCache', (kit) => {
     expect([await call(safe), await call(safe), store.entries.size]).to.eql([1, 1, 0]);
   });
 
+  it('serves the newer of two values on their way, after the older has landed', async () => {
+    const store = { ...slowStore({ pushMs: 10 }), getCacheKey: () => 'key' };
+    const safe = fallbackCache(store)(scripted('older', 'newer', boom));
+    await call(safe);
+    await tick(5);
+    await call(safe);
+    await tick(5);
+    expect(await call(safe)).to.equal('newer');
+  });
+
+  it('names the operation that the store was too slow for', async () => {
+    const { logger, events } = recorder();
+    const store = slowStore({ queryMs: Infinity, pushMs: Infinity });
+    const safe = fallbackCache(store, { logger })(scripted(1, boom));
+    for (const id of ['a', 'b']) {
+      start(safe, id);
+      await tick(1000);
+    }
+    expect(events.map(([, { operation }]) => operation)).to.eql(['push', 'query']);
+  });
+
   it('gives the original failure when the store hangs', async () => {
     const { logger, types } = recorder();
     const safe = fallbackCache(slowStore({ queryMs: Infinity }), { logger, storeTimeout: 20 })(

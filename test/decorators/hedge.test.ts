@@ -88,6 +88,12 @@ inBothFlavours(
       expectNoTimers();
     });
 
+    it('skips an attempt quietly when there is no logger', async () => {
+      const { runs } = setUp(hedge(100, { budget: new RetryBudget({ ratio: 0, perSecond: 0 }) }));
+      await tick(1000);
+      expect(runs).to.have.length(1);
+    });
+
     it('skips only the new attempt when the budget runs out', async () => {
       const { logger, events } = recorder();
       const budget = new RetryBudget({ ratio: 1, perSecond: 0 });

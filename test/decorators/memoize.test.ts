@@ -121,6 +121,10 @@ inBothFlavours('memoize', ({ memoize, define, manual, call, start, tick }) => {
   });
 
   for (const method of ['get', 'set']) {
+    it(`refuses a store that has only ${method}`, () => {
+      expect(() => memoize({ store: { [method]() {} } })).to.throw(TypeError, /store .* get and set/);
+    });
+
     it(`fails only the call for which the store's ${method} throws`, async () => {
       const error = new Error(method);
       const store = Object.assign(new Map(), { [method]: throwing(error) });

@@ -84,6 +84,22 @@ inBothFlavours('purgeCache', (kit) => {
     expect(await has(store, 1)).to.equal(false);
   });
 
+  it('reports a purge as done only when it is, even after a cancel', async () => {
+    const { logger, types } = recorder();
+    const store = { ...slowStore(), purgeByTags: (_tags, callback) => setTimeout(() => callback(), 50) };
+    start(timeout(10)(purgeCache(store, { getTags: () => 'any', logger })(saved)));
+    await tick(49);
+    expect(types()).to.eql([]);
+    await tick(1);
+    expect(types()).to.eql(['purge']);
+  });
+
+  it('reports no purge when there is nothing to purge', async () => {
+    const { logger, events } = recorder();
+    await call(purgeCache(memoryCache(), { getKeys: () => [], logger })(saved));
+    expect(events).to.eql([]);
+  });
+
   it('does not run the function when getKeys throws', async () => {
     const { fn, runs } = manual();
     const save = purgeCache(memoryCache(), { getKeys: sinon.stub().throws(boom) })(fn);
@@ -127,5 +143,6 @@ inBothFlavours('purgeCache', (kit) => {
     expect(() => purgeCache(memoryCache())).to.throw(TypeError, /purgeCache: getKeys or getTags/);
     expect(() => purgeCache(memoryCache(), { getKeys: 'id' })).to.throw(TypeError, /getKeys .* "id"/);
     expect(() => purgeCache({ query, push }, { getTags: byArgs })).to.throw(TypeError, /with purgeByTags/);
+    expect(() => purgeCache({ query, push }, { getKeys: byArgs })).to.throw(TypeError, /with purgeByKeys/);
   });
 });

@@ -1,9 +1,8 @@
 // A real server on loopback, which records what it is sent.
 import { EventEmitter, getEventListeners, once } from 'node:events';
 import { createServer } from 'node:http';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import express from 'express';
+import { collectGarbage } from '../support/garbage.js';
 import { delay } from '../support/harness.js';
 
 /** A handler that sends one fixed reply. */
@@ -91,10 +90,8 @@ export const listenersOn = (signal) => getEventListeners(signal, 'abort').length
 
 /** Collects garbage until `isDone`. */
 export async function collectUntil(isDone) {
-  setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('gc');
   while (!isDone()) {
-    collect();
+    collectGarbage();
     await delay(5);
   }
 }

@@ -2,19 +2,15 @@ import { execFile } from 'node:child_process';
 import { getEventListeners } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { build } from 'esbuild';
 import { compose } from '../../utils/index.js';
+import { collectGarbage } from '../support/garbage.js';
 import { first, flavours, kitFor, range, useFakeTime, watchTimers } from '../support/harness.js';
 import { decoratorNames, obedient, overEveryDecorator, samples, timeline } from './samples.js';
 
 // Taken before the clock is faked.
 const realDelay = promisify(setTimeout);
-
-setFlagsFromString('--expose-gc');
-const collectGarbage = runInNewContext('gc');
 
 overEveryDecorator('once idle', (kit) => {
   const { sample, make, call, tick, clock, expectNoTimers } = kit;

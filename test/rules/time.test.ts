@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { RateWindow } from '../../state/index.js';
-import { inBothFlavours, throwing } from '../support/harness.js';
+import { inBothFlavours, throwing, watchTimers } from '../support/harness.js';
 import { overEveryDecorator, timeline } from './samples.js';
 
 const hour = 3_600_000;
@@ -67,6 +67,16 @@ inBothFlavours('a long duration', (kit) => {
         expect(isOver(), 'on time').to.equal(true);
       }
     });
+
+    // No caller waits for an open circuit.
+    if (title !== 'the openFor of breaker') {
+      it(`keeps the process alive while a caller waits for ${title}`, async () => {
+        const liveTimers = watchTimers(kit.clock());
+        await begin(hour);
+        await tick(1);
+        expect(liveTimers()).to.equal(1);
+      });
+    }
 
     it(`of Infinity never ends for ${title}, and needs no timer`, async () => {
       const isOver = await begin(Infinity);

@@ -1,8 +1,7 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { cache } from '../../promise/index.js';
 import { memoryCache } from '../../state/index.js';
+import { collectGarbage } from '../support/garbage.js';
 import { useFakeTime } from '../support/harness.js';
 
 const has = async (store, id) => (await store.query([id])).cached;
@@ -29,9 +28,7 @@ describe('memoryCache', () => {
 
   it('keeps no memory for a million keys and tags that have passed through', async function () {
     this.timeout(120_000);
-    setFlagsFromString('--expose-gc');
-    const collect = runInNewContext('gc');
-    const heap = () => (collect(), process.memoryUsage().heapUsed);
+    const heap = () => (collectGarbage(), process.memoryUsage().heapUsed);
     const cached = cache(memoryCache({ max: 100, getTags: (id) => [id, 'all'] }))(async (id) => id);
     const before = heap();
     for (let id = 0; id < 1e6; id++) await cached(id);

@@ -85,6 +85,14 @@ inBothFlavours(
       expect(original).not.to.be.instanceOf(Client);
     });
 
+    it('describes a decorated own method as the stand-in has it', () => {
+      const service = decorateObject({ load: define(() => 1) }, { load: retry(3) });
+      expect(Object.getOwnPropertyDescriptor(service, 'load')).to.include({
+        value: service.load,
+        writable: true,
+      });
+    });
+
     it('refuses to be frozen, and harms nothing by it', () => {
       expect(() => Object.freeze(client)).to.throw(TypeError);
       expect(() => Object.defineProperty(client, 'zone', { configurable: false })).to.throw(TypeError);

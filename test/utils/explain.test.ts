@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { TimeoutError } from '../../errors/index.js';
-import { memoryCache, RetryBudget, Semaphore } from '../../state/index.js';
+import { Circuit, memoryCache, RetryBudget, Semaphore } from '../../state/index.js';
 import { compose, defineLayer, explain } from '../../utils/index.js';
 import { inBothFlavours, recorder } from '../support/harness.js';
 
@@ -26,6 +26,22 @@ inBothFlavours('explain', (kit) => {
       ],
       warnings: [],
     });
+  });
+
+  it('gives the settings of the layers that take an object or a function first', () => {
+    const circuit = new Circuit();
+    const getTags = () => 'tag';
+    const { layers } = explained(fallback(load), kit.purgeCache(store, { getTags }), breaker(circuit), rate);
+    expect(layers[0].settings).to.include({ fn: load });
+    expect(layers[1].settings).to.include({ getTags, storeTimeout: 1000 });
+    expect(layers[2].settings).to.include({ circuit });
+    expect(layers[3].settings).to.include({ max: 1, per: 10 });
+  });
+
+  it('warns of withSignal outside each layer that keys on the arguments', () => {
+    for (const keyed of [memoize(), dedupe(), cache(store), fallbackCache(store)]) {
+      expect(explained(withSignal, keyed).warnings.map(({ code }) => code)).to.eql(['signal-not-innermost']);
+    }
   });
 
   it('prints readably', () => {
