@@ -250,12 +250,10 @@ inBothFlavours('cache', (kit) => {
     });
 
     it('stays when the refresh fails and there is no logger', async () => {
-      const { fn } = counted((_id, run) => (run === 1 ? 'first' : Promise.reject(boom)));
-      const cached = cache(memoryCache({ ttl: 10, staleFor: 90 }))(fn);
-      await call(cached);
-      await tick(10);
+      const { cached, runs } = await stale();
       const unhandled = await emitted('unhandledRejection', async () => {
-        expect(await call(cached)).to.equal('first');
+        expect(await call(cached)).to.equal('old');
+        runs[0].reject(boom);
       });
       expect(unhandled).to.eql([]);
     });

@@ -38,12 +38,6 @@ inBothFlavours('explain', (kit) => {
     expect(layers[3].settings).to.include({ max: 1, per: 10 });
   });
 
-  it('warns of withSignal outside each layer that keys on the arguments', () => {
-    for (const keyed of [memoize(), dedupe(), cache(store), fallbackCache(store)]) {
-      expect(explained(withSignal, keyed).warnings.map(({ code }) => code)).to.eql(['signal-not-innermost']);
-    }
-  });
-
   it('prints readably', () => {
     const explanation = explained(
       retry(3, [TimeoutError, RangeError]),
@@ -178,7 +172,9 @@ inBothFlavours('explain', (kit) => {
     ],
     'abort-inside-queue': [[limit(1), rate].map((layer) => [layer, signal]), [[signal, limit(1), signal]]],
     'signal-not-innermost': [
-      [timeout(5), hedge(5), memoize({}), cache(store)].map((layer) => [withSignal, layer]),
+      [timeout(5), hedge(5), memoize(), memoize({}), dedupe(), cache(store), fallbackCache(store)].map(
+        (layer) => [withSignal, layer],
+      ),
       [[timeout(5)], [withSignal, thrice]],
     ],
   };
